@@ -1,0 +1,216 @@
+package linkemu
+
+import (
+	"math"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/units"
+	"github.com/manetbed/manetbed/linkemu/mobility"
+	"github.com/manetbed/manetbed/linkemu/radio"
+)
+
+// leashShare is how far a node may go between two surveys, as a share of the greatest reach. A longer
+// leash means fewer surveys of more nodes.
+const leashShare = 0.2
+
+// geometry keeps a table's links in step with movement, at a cost that follows the number of changes
+// and not the number of ticks.
+//
+// A node surveys the nodes around it, corrects its links with them in both directions, and sleeps
+// until the first of: its leg ends; it has gone a leash from where it surveyed; it crosses the edge
+// of a reach with one of those nodes, supposing that both keep to their legs. If the other's leg ends
+// first, the other surveys then, and takes the pair over. Nodes that surveyed more than the greatest
+// reach and two leashes apart cannot meet before one of them surveys again.
+type geometry struct {
+	table    *Table
+	radio    *radio.Model
+	nodes    []mover
+	leash    float64 // metres
+	grid     *grid
+	alarms   *alarms
+	restless int // nodes that may yet move
+
+	due, nearby []int       // scratch
+	linked      []direction // scratch, by node: its links with the surveying node; otherwise 0
+}
+
+type direction uint8
+
+const (
+	outward direction = 1 << iota
+	inward
+)
+
+type mover struct {
+	track    *mobility.Track // nil once an event has placed the node
+	leg      mobility.Leg
+	velocity vector  // metres a second
+	blur     float64 // metres; well above the rounding in a position on this leg
+	restless bool
+}
+
+func newGeometry(t *Table) *geometry {
+	count := len(t.plan.Nodes)
+	g := &geometry{
+		table:  t,
+		radio:  radio.New(t.plan),
+		nodes:  make([]mover, count),
+		alarms: newAlarms(count),
+		linked: make([]direction, count),
+	}
+	reach := float64(g.radio.MaxReach())
+	g.leash = reach * leashShare
+	g.grid = newGrid(count, (reach+2*g.leash)*1.01) // a little more, for rounding
+	for i := range g.nodes {
+		g.nodes[i].track = mobility.New(t.plan, i)
+	}
+	return g
+}
+
+func (g *geometry) position(node int) units.Point { return g.nodes[node].leg.At(g.table.now) }
+
+func (g *geometry) distance(a, b int) units.Metres {
+	return radio.Distance(g.position(a), g.position(b))
+}
+
+// advance brings the links to the table's time. All who are due take their new legs before any
+// surveys, so that none sees another on a leg that has ended.
+func (g *geometry) advance() {
+	now := g.table.now
+	g.due = g.due[:0]
+	for node, ok := g.alarms.take(now); ok; node, ok = g.alarms.take(now) {
+		if track := g.nodes[node].track; track != nil {
+			g.follow(node, track.Leg(now))
+		}
+		g.due = append(g.due, node)
+	}
+	for _, node := range g.due {
+		g.survey(node)
+	}
+}
+
+// place makes a node jump, and stay for good.
+func (g *geometry) place(node int, at units.Point) {
+	g.nodes[node].track = nil
+	g.follow(node, mobility.Leg{End: mobility.Forever, From: at, To: at})
+	g.survey(node)
+}
+
+func (g *geometry) follow(node int, leg mobility.Leg) {
+	m := &g.nodes[node]
+	if m.restless {
+		g.restless--
+	}
+	m.leg = leg
+	m.restless = leg.From != leg.To || leg.End <= g.table.plan.Duration
+	if m.restless {
+		g.restless++
+	}
+	m.velocity = offset(leg.From, leg.To).times(1 / (leg.End - leg.Start).Seconds())
+	m.blur = 1e-14 * (offset(units.Point{}, leg.From).length() + offset(units.Point{}, leg.To).length())
+	g.grid.put(node, g.position(node))
+}
+
+func (g *geometry) survey(node int) {
+	t, self, here := g.table, &g.nodes[node], g.position(node)
+	for i := range t.out[node] {
+		g.linked[t.out[node][i].To] = outward
+	}
+	for _, from := range t.in[node] {
+		g.linked[from] |= inward
+	}
+
+	quiet := g.leash / self.velocity.length() // seconds; infinite at rest
+	g.nearby = g.grid.appendNear(g.nearby[:0], node)
+	for _, peer := range g.nearby {
+		other, there := &g.nodes[peer], g.position(peer)
+		distance := radio.Distance(here, there)
+		out, in := g.radio.Reach(node, peer), g.radio.Reach(peer, node)
+		if heard := distance <= out; heard != (g.linked[peer]&outward != 0) {
+			t.set(node, peer, heard)
+		}
+		if hears := distance <= in; hears != (g.linked[peer]&inward != 0) {
+			t.set(peer, node, hears)
+		}
+		g.linked[peer] = 0
+
+		if self.velocity == (vector{}) && other.velocity == (vector{}) {
+			continue
+		}
+		pass := approach{offset(here, there), other.velocity.minus(self.velocity), self.blur + other.blur}
+		quiet = pass.clearOf(float64(out), float64(distance), quiet)
+		if in != out {
+			quiet = pass.clearOf(float64(in), float64(distance), quiet)
+		}
+	}
+	g.dropDistant(node)
+
+	wake := self.leg.End
+	if nanoseconds := quiet * float64(time.Second); nanoseconds < float64(wake-t.now) {
+		wake = t.now + max(time.Duration(nanoseconds), 1)
+	}
+	g.alarms.set(node, wake)
+}
+
+// dropDistant ends the links with nodes that the survey did not meet, as after a jump. It goes
+// backwards, since ending a link moves the later ones.
+func (g *geometry) dropDistant(node int) {
+	t := g.table
+	for i := len(t.out[node]) - 1; i >= 0; i-- {
+		if to := t.out[node][i].To; g.linked[to] != 0 {
+			g.linked[to] &^= outward
+			t.set(node, to, false)
+		}
+	}
+	for i := len(t.in[node]) - 1; i >= 0; i-- {
+		if from := t.in[node][i]; g.linked[from] != 0 {
+			g.linked[from] = 0
+			t.set(from, node, false)
+		}
+	}
+}
+
+// approach is the straight movement of one node as another sees it.
+type approach struct {
+	offset, velocity vector
+	blur             float64
+}
+
+// clearOf returns for how many seconds, up to limit, the two surely stay on their side of a reach. It
+// stops short of the edge by more than rounding can account for: the survey decides, never this.
+func (a *approach) clearOf(reach, distance, limit float64) float64 {
+	if reach < 0 {
+		return limit
+	}
+	margin := a.blur + 1e-10*reach
+	gap := math.Abs(distance-reach) - margin
+	if gap <= 0 {
+		return 0
+	}
+	speed2 := a.velocity.dot(a.velocity)
+	if speed2 == 0 || gap*gap >= limit*limit*speed2 {
+		return limit
+	}
+	// Solve |offset + velocity*t| = edge.
+	edge := reach + math.Copysign(margin, distance-reach)
+	closing := -a.offset.dot(a.velocity)
+	discriminant := closing*closing - speed2*(distance-edge)*(distance+edge)
+	switch {
+	case distance < reach:
+		return min(limit, (closing+math.Sqrt(discriminant))/speed2)
+	case closing <= 0 || discriminant < 0:
+		return limit
+	}
+	return min(limit, (closing-math.Sqrt(discriminant))/speed2)
+}
+
+type vector struct{ x, y, z float64 }
+
+func offset(from, to units.Point) vector {
+	return vector{float64(to.X - from.X), float64(to.Y - from.Y), float64(to.Z - from.Z)}
+}
+
+func (v vector) minus(w vector) vector  { return vector{v.x - w.x, v.y - w.y, v.z - w.z} }
+func (v vector) times(f float64) vector { return vector{v.x * f, v.y * f, v.z * f} }
+func (v vector) dot(w vector) float64   { return v.x*w.x + v.y*w.y + v.z*w.z }
+func (v vector) length() float64        { return math.Sqrt(v.dot(v)) }

@@ -1,0 +1,108 @@
+// Package mobility says where a node is, as a pure function of the plan, its seed and the time.
+// Every model is a sequence of straight legs.
+package mobility
+
+import (
+	"math"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/seeded"
+	"github.com/manetbed/manetbed/internal/units"
+)
+
+// Forever is the End of a node's last leg, which is always a rest.
+const Forever = time.Duration(math.MaxInt64)
+
+// Leg is a straight walk at constant speed, or a rest. It holds from Start until just before End.
+// The next leg begins at To, unless the node jumps.
+type Leg struct {
+	Start, End time.Duration
+	From, To   units.Point
+}
+
+// At returns the position at a time within the leg.
+func (l *Leg) At(now time.Duration) units.Point {
+	if l.From == l.To {
+		return l.From
+	}
+	return between(l.From, l.To, float64(now-l.Start)/float64(l.End-l.Start))
+}
+
+// between rounds each product by a conversion: a fused multiply-add would give other positions on
+// other processors.
+func between(a, b units.Point, share float64) units.Point {
+	s := units.Metres(share)
+	return units.Point{
+		X: a.X + units.Metres((b.X-a.X)*s),
+		Y: a.Y + units.Metres((b.Y-a.Y)*s),
+		Z: a.Z + units.Metres((b.Z-a.Z)*s),
+	}
+}
+
+func rest(at units.Point, start, end time.Duration) Leg {
+	return Leg{Start: start, End: end, From: at, To: at}
+}
+
+// model finds the leg that holds at a time from zero up to, but without, Forever.
+type model interface {
+	leg(now time.Duration) Leg
+}
+
+// Track is the movement of one node. It may be asked about times in any order, and is quickest when
+// they rise. Times before zero count as zero.
+type Track struct {
+	model   model
+	current Leg
+}
+
+// New returns the track of one of the plan's nodes.
+func New(p *plan.Plan, node int) *Track {
+	switch m := p.Nodes[node].Mobility; m.Model {
+	case plan.Path:
+		return &Track{model: newPath(m.Path)}
+	case plan.RandomWaypoint:
+		return &Track{model: &randomWaypoint{plan: p, node: node}}
+	default:
+		start, _ := begin(p, node)
+		return &Track{model: path{{Position: start}}}
+	}
+}
+
+// At returns the node's position.
+func (t *Track) At(now time.Duration) units.Point {
+	leg := t.Leg(now)
+	return leg.At(max(now, 0))
+}
+
+// Leg returns the leg that the node is on.
+func (t *Track) Leg(now time.Duration) Leg {
+	now = min(max(now, 0), Forever-1)
+	if now < t.current.Start || now >= t.current.End {
+		t.current = t.model.leg(now)
+	}
+	return t.current
+}
+
+// draws yields numbers that are uniform in [0, 1).
+type draws interface{ Float64() float64 }
+
+// begin returns where a node starts, and its stream for all later draws.
+func begin(p *plan.Plan, node int) (units.Point, draws) {
+	stream := seeded.Stream(p.Seed, "mobility", p.Nodes[node].Name)
+	if start := p.Nodes[node].Mobility.Start; start != nil {
+		return *start, stream
+	}
+	return drawPoint(stream, p.Area), stream
+}
+
+func drawPoint(stream draws, area [2]units.Metres) units.Point {
+	x := area[0] * units.Metres(stream.Float64())
+	y := area[1] * units.Metres(stream.Float64())
+	return units.Point{X: x, Y: y}
+}
+
+// drawFrom counts down from the span's top, so a span of speeds that starts at 0 never yields 0.
+func drawFrom[T ~float64 | ~int64](stream draws, span plan.Span[T]) T {
+	return span.Max - T(stream.Float64()*float64(span.Max-span.Min))
+}

@@ -1,0 +1,120 @@
+package linkemu
+
+import (
+	"time"
+
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/units"
+)
+
+// graphSignal is the signal of a link that an event adds to a graph without giving one.
+const graphSignal units.DBm = -50
+
+type pair struct{ from, to int }
+
+// setting is what a graph or an event said about one directed pair.
+type setting struct {
+	quality   plan.Quality
+	signal    units.DBm
+	hasSignal bool
+}
+
+// effective holds the jitter at the delay. The setting keeps the jitter as given, for when the delay
+// rises again.
+func (s setting) effective() plan.Quality {
+	s.quality.Jitter = min(s.quality.Jitter, s.quality.Delay)
+	return s.quality
+}
+
+func (s setting) with(c plan.LinkChange) setting {
+	s.hasSignal = s.hasSignal || c.Signal != nil
+	take(&s.signal, c.Signal)
+	take(&s.quality.Loss, c.Loss)
+	take(&s.quality.Delay, c.Delay)
+	take(&s.quality.Jitter, c.Jitter)
+	take(&s.quality.Rate, c.Rate)
+	take(&s.quality.Queue, c.Queue)
+	return s
+}
+
+func take[T any](field, given *T) {
+	if given != nil {
+		*field = *given
+	}
+}
+
+// script is all that the scenario has said about links so far, apart from geometry.
+type script struct {
+	plan     *plan.Plan
+	settings map[pair]setting // by graph, these are the pairs that are joined
+	cut      map[pair]bool
+	off      []bool
+}
+
+func newScript(p *plan.Plan) script {
+	s := script{plan: p, settings: map[pair]setting{}, cut: map[pair]bool{}, off: make([]bool, len(p.Nodes))}
+	if !p.Geometric {
+		for _, link := range p.Links {
+			s.settings[pair{link.From, link.To}] = setting{link.Quality, link.Signal, true}
+		}
+	}
+	return s
+}
+
+func (s *script) allows(from, to int) bool {
+	return from != to && !s.off[from] && !s.off[to] && !s.cut[pair{from, to}]
+}
+
+func (s *script) setting(from, to int) setting {
+	if given, ok := s.settings[pair{from, to}]; ok {
+		return given
+	}
+	return setting{s.plan.Nodes[from].Radio.Quality, graphSignal, !s.plan.Geometric}
+}
+
+// Apply carries out an event at a time, and returns the changes as Advance does. Events that are not
+// about links or positions change nothing.
+func (t *Table) Apply(now time.Duration, e plan.Event) []Change {
+	t.moveTo(now)
+	switch e.Action {
+	case plan.Cut, plan.Restore, plan.SetLink:
+		t.applyToLink(e.Node, e.Peer, &e)
+		if !e.OneWay {
+			t.applyToLink(e.Peer, e.Node, &e)
+		}
+	case plan.RadioOff, plan.RadioOn:
+		t.script.off[e.Node] = e.Action == plan.RadioOff
+		for other := range t.out {
+			t.refresh(e.Node, other)
+			t.refresh(other, e.Node)
+		}
+	case plan.Move:
+		if t.geometry != nil {
+			t.geometry.place(e.Node, e.Position)
+		}
+	}
+	return t.sortedChanges()
+}
+
+func (t *Table) applyToLink(from, to int, e *plan.Event) {
+	switch e.Action {
+	case plan.Cut:
+		t.script.cut[pair{from, to}] = true
+	case plan.Restore:
+		delete(t.script.cut, pair{from, to})
+	default:
+		t.alter(from, to, e.Change)
+	}
+	t.refresh(from, to)
+}
+
+func (t *Table) alter(from, to int, change plan.LinkChange) {
+	before := t.script.setting(from, to)
+	after := before.with(change)
+	t.script.settings[pair{from, to}] = after
+	before.quality, after.quality = before.effective(), after.effective()
+	if i, exists := t.find(from, to); exists && after != before {
+		t.out[from][i].Quality = after.quality
+		t.changes = append(t.changes, Change{from, to, Altered})
+	}
+}
