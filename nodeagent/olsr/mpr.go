@@ -1,0 +1,106 @@
+package olsr
+
+import (
+	"cmp"
+	"slices"
+)
+
+// relayChooser picks the multipoint relays by the heuristic of 16.2, which is that of 8.3.1 when
+// the coverage is 1. They matter only in what we send, so they are chosen just before a message.
+type relayChooser struct {
+	stale      bool
+	candidates []candidate
+	reached    []id    // backs the candidates' lists
+	offers     []int32 // by id: the candidates that reach a strict two-hop neighbour
+	covers     []int32 // by id: the chosen ones that do
+}
+
+type candidate struct {
+	*neighbor
+	reaches []id // its length is the RFC's D(y)
+}
+
+func (a *agent) chooseRelays() {
+	c := &a.relays
+	if !c.stale {
+		return
+	}
+	c.stale = false
+	c.gather(a.neighbors, a.nodes.byID)
+	coverage := int32(min(a.mprCoverage, maxLinks))
+	for _, y := range c.candidates {
+		indispensable := slices.ContainsFunc(y.reaches, func(z id) bool { return c.offers[z] <= coverage })
+		if indispensable || y.willingness == willAlways {
+			c.choose(y)
+		}
+	}
+	for y, ok := c.best(coverage); ok; y, ok = c.best(coverage) {
+		c.choose(y)
+	}
+	c.prune(coverage)
+}
+
+func (c *relayChooser) gather(neighbors []*neighbor, nodes []*node) {
+	c.candidates, c.reached = c.candidates[:0], c.reached[:0]
+	c.offers = append(c.offers[:0], make([]int32, len(nodes))...)
+	c.covers = append(c.covers[:0], make([]int32, len(nodes))...)
+	for _, n := range neighbors {
+		n.relay = false
+		if !n.forwards() {
+			continue
+		}
+		start := len(c.reached)
+		for _, arc := range n.twoHop.arcs {
+			if !nodes[arc.to].neighbor.symmetric() {
+				c.reached = append(c.reached, arc.to)
+				c.offers[arc.to]++
+			}
+		}
+		c.candidates = append(c.candidates, candidate{n, c.reached[start:]})
+	}
+}
+
+func (c *relayChooser) choose(y candidate) {
+	y.relay = true
+	for _, z := range y.reaches {
+		c.covers[z]++
+	}
+}
+
+// best is the next relay, if one is needed: by willingness, then by how many it would newly cover,
+// then by degree, and last by the lowest address.
+func (c *relayChooser) best(coverage int32) (best candidate, ok bool) {
+	bestGain := 0
+	for _, y := range c.candidates {
+		if y.relay {
+			continue
+		}
+		gain := 0
+		for _, z := range y.reaches {
+			if c.covers[z] < coverage {
+				gain++
+			}
+		}
+		if gain > 0 && (!ok || cmp.Or(cmp.Compare(y.willingness, best.willingness),
+			gain-bestGain, len(y.reaches)-len(best.reaches)) > 0) {
+			best, bestGain, ok = y, gain, true
+		}
+	}
+	return best, ok
+}
+
+// prune drops the relays that later choices made needless, the least willing first.
+func (c *relayChooser) prune(coverage int32) {
+	for willingness := uint8(willNever + 1); willingness < willAlways; willingness++ {
+		for _, y := range c.candidates {
+			if !y.relay || y.willingness != willingness ||
+				slices.ContainsFunc(y.reaches, func(z id) bool { return c.covers[z] <= coverage }) {
+				continue
+			}
+			y.relay = false
+			for _, z := range y.reaches {
+				c.covers[z]--
+			}
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package olsr
+
+import "github.com/manetbed/manetbed/nodeagent"
+
+// routing is the routing table (10), and what it was computed from.
+type routing struct {
+	stale     bool
+	tree      pathTree
+	starts    []start
+	wanted    []path  // by id: the tree's paths, and those to what is attached
+	installed []route // by id
+}
+
+// route is what the host has been told. Without a route, hops is 0.
+type route struct {
+	nextHop addr
+	hops    int32
+}
+
+func (r *routing) grow() {
+	r.tree.grow()
+	r.installed = append(r.installed, route{})
+}
+
+// arcChanged notes a new arc or a new cost. Most leave every best path as it is.
+func (r *routing) arcChanged(from, to id, cost float32) {
+	r.stale = r.stale || r.tree.uses(from, to) || r.tree.mightUse(from, to, cost)
+}
+
+func (r *routing) arcRemoved(from, to id) {
+	r.stale = r.stale || r.tree.uses(from, to)
+}
+
+// preference orders next hops whose paths are equal: the most willing, then one that chose us as
+// its MPR (10), then the lowest address. Its low 32 bits are that address.
+func (n *neighbor) preference() uint64 {
+	rank := uint64(willAlways-n.willingness) << 1
+	if !n.selector() {
+		rank++
+	}
+	return rank<<32 | uint64(n.via.addr())
+}
+
+// arcsFrom gives the arcs that paths may follow. As in the RFC's procedure, those of a symmetric
+// neighbour come from its HELLOs, which list all its links and tell of a loss first.
+func (a *agent) arcsFrom(from id) []arc {
+	switch n := a.nodes.byID[from]; {
+	case !n.neighbor.symmetric():
+		return n.topology.arcs
+	case n.neighbor.forwards():
+		return n.neighbor.twoHop.arcs
+	}
+	return nil
+}
+
+func (a *agent) updateRoutes() {
+	r := &a.routing
+	r.stale = false
+	r.starts = r.starts[:0]
+	for _, n := range a.neighbors {
+		if n.symmetric() {
+			r.starts = append(r.starts, start{to: n.node.id, cost: n.cost, preference: n.preference()})
+		}
+	}
+	r.tree.compute(r.starts, a.arcsFrom)
+	r.wanted = append(r.wanted[:0], r.tree.paths...)
+	for _, l := range a.links {
+		if l.symmetric {
+			r.attach(l.iface.id, l.neighbor.node.id)
+		}
+	}
+	for _, router := range r.tree.order {
+		for _, arc := range a.nodes.byID[router].attached.arcs {
+			r.attach(arc.to, router)
+		}
+	}
+	a.installRoutes()
+}
+
+// attach routes a prefix by the nearest router that has it (12.6), unless it is a router itself.
+func (r *routing) attach(target, router id) {
+	if !r.tree.paths[target].exists() && r.tree.paths[router].better(&r.wanted[target]) {
+		r.wanted[target] = r.tree.paths[router]
+	}
+}
+
+// installRoutes tells the host of the differences.
+func (a *agent) installRoutes() {
+	r := &a.routing
+	for i := range r.wanted {
+		want := route{nextHop: addr(r.wanted[i].preference), hops: r.wanted[i].hops}
+		if want == r.installed[i] || a.nodes.byID[i].local {
+			continue
+		}
+		r.installed[i] = want
+		if target := a.nodes.byID[i].prefix.ip(); want.hops == 0 {
+			a.host.DeleteRoute(target)
+		} else {
+			a.host.SetRoute(nodeagent.Route{Prefix: target, NextHop: want.nextHop.ip(), Hops: int(want.hops)})
+		}
+	}
+}
