@@ -1,0 +1,61 @@
+package evidence
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+)
+
+// WriteRun writes run.json. A Format of 0 stands for the present one.
+func WriteRun(dir string, r Run) error {
+	if r.Format == 0 {
+		r.Format = Format
+	}
+	if r.Failures == nil {
+		r.Failures = []Failure{}
+	}
+	data, err := json.MarshalIndent(r, "", "  ")
+	if err != nil {
+		return fmt.Errorf("%s: %w", RunFile, err)
+	}
+	return Replace(filepath.Join(dir, RunFile), append(data, '\n'))
+}
+
+// ReadRun reads run.json.
+func ReadRun(dir string) (Run, error) {
+	path := filepath.Join(dir, RunFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return Run{}, err
+	}
+	var r Run
+	switch err := json.Unmarshal(data, &r); {
+	case err != nil:
+		return Run{}, fmt.Errorf("%s: %w", path, err)
+	case r.Format > Format:
+		return Run{}, fmt.Errorf("%s: format %d needs a newer manetbed; this one reads up to %d", path, r.Format, Format)
+	case r.Format < 1:
+		return Run{}, fmt.Errorf("%s: no format number; is this a results folder?", path)
+	case r.Seconds < 0 || r.Seconds > maxTime.Seconds():
+		return Run{}, fmt.Errorf("%s: %g seconds is not the length of a run", path, r.Seconds)
+	}
+	return r, nil
+}
+
+// Replace writes a file so that a reader finds either its old content or all of the new.
+func Replace(path string, data []byte) error {
+	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+"-*")
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Chmod(0o644), file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		os.Remove(file.Name())
+	}
+	return err
+}
