@@ -1,0 +1,162 @@
+package analysis
+
+import (
+	"encoding/binary"
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+// Decoder says that a UDP port is a routing protocol's, and reads its messages.
+type Decoder struct {
+	Protocol string
+	Port     uint16
+	// Messages reports each message in a UDP payload, which a capture may have cut short. It may be nil.
+	Messages func(payload []byte, report func(name string, size int))
+}
+
+const (
+	protoOSPF = 89
+	portBGP   = 179
+)
+
+var wellKnown = []Decoder{
+	{Protocol: "manet", Port: 269}, // RFC 5498, for OLSRv2 and others
+	{Protocol: "rip", Port: 520},
+	{Protocol: "ripng", Port: 521},
+	{Protocol: "aodv", Port: 654},
+	{Protocol: "olsr", Port: 698},
+	{Protocol: "babel", Port: 6696},
+}
+
+// controlCounter counts the routing protocols' own traffic, as it is transmitted.
+type controlCounter struct {
+	plan      *plan.Plan
+	ports     map[uint16]Decoder
+	protocols map[string]*protocolCount
+	// latest is each node's last control packet. Its further fragments show no port.
+	latest []controlPacket
+}
+
+type protocolCount struct {
+	packets, bytes int64
+	messages       map[string]*Message
+	report         func(name string, size int)
+}
+
+type controlPacket struct {
+	src, dst netip.Addr
+	id       uint32
+	protocol string
+}
+
+func newControlCounter(p *plan.Plan, decoders []Decoder) *controlCounter {
+	c := &controlCounter{
+		plan: p, ports: map[uint16]Decoder{}, protocols: map[string]*protocolCount{},
+		latest: make([]controlPacket, len(p.Nodes)),
+	}
+	for _, d := range slices.Concat(wellKnown, decoders) {
+		c.ports[d.Port] = d
+	}
+	return c
+}
+
+func (c *controlCounter) count(node int, target address.MAC, ip *packet.IP) {
+	d := c.classify(node, target, ip)
+	if d.Protocol == "" {
+		return
+	}
+	c.latest[node] = controlPacket{ip.Src, ip.Dst, ip.ID, d.Protocol}
+	count := c.add(d.Protocol, ip.Length)
+	if udp, ok := ip.UDP(); ok && d.Messages != nil {
+		d.Messages(udp.Payload, count.report)
+	}
+}
+
+// classify gives a Decoder without a Protocol for what is not control traffic.
+func (c *controlCounter) classify(node int, target address.MAC, ip *packet.IP) Decoder {
+	if ip.Protocol == protoOSPF {
+		return Decoder{Protocol: "ospf"}
+	}
+	if ip.Offset > 0 {
+		if first := c.latest[node]; first.id == ip.ID && first.src == ip.Src && first.dst == ip.Dst {
+			return Decoder{Protocol: first.protocol}
+		}
+		return Decoder{}
+	}
+	if len(ip.Payload) < 4 {
+		return Decoder{}
+	}
+	src, dst := binary.BigEndian.Uint16(ip.Payload), binary.BigEndian.Uint16(ip.Payload[2:])
+	if ip.Protocol == packet.ProtoTCP && (src == portBGP || dst == portBGP) {
+		return Decoder{Protocol: "bgp"}
+	}
+	if ip.Protocol != packet.ProtoUDP || dst == packet.FlowPort {
+		return Decoder{}
+	}
+	for _, port := range [...]uint16{dst, src} {
+		if d, ok := c.ports[port]; ok {
+			return d
+		}
+	}
+	if c.runsCommand(node) && target.IsGroup() && (!ip.Dst.IsMulticast() || ip.Dst.IsLinkLocalMulticast()) {
+		return Decoder{Protocol: "other-udp"}
+	}
+	return Decoder{}
+}
+
+func (c *controlCounter) countNonIP(f evidence.Frame) {
+	switch binary.BigEndian.Uint16(f.Data[12:]) {
+	case packet.TypeARP, packet.TypeIPv4, packet.TypeIPv6:
+	default:
+		if c.runsCommand(f.Node) && address.MAC(f.Data).IsGroup() {
+			c.add("other-non-ip", max(f.Length, len(f.Data))-packet.EthernetLen)
+		}
+	}
+}
+
+// runsCommand says that the node's protocol is unknown, so that what it announces to its neighbours
+// is taken for control traffic.
+func (c *controlCounter) runsCommand(node int) bool { return c.plan.Nodes[node].Routing.Command != "" }
+
+func (c *controlCounter) add(protocol string, size int) *protocolCount {
+	count := c.protocols[protocol]
+	if count == nil {
+		count = &protocolCount{messages: map[string]*Message{}}
+		count.report = count.addMessage
+		c.protocols[protocol] = count
+	}
+	count.packets++
+	count.bytes += int64(size)
+	return count
+}
+
+func (p *protocolCount) addMessage(name string, size int) {
+	m := p.messages[name]
+	if m == nil {
+		m = &Message{Type: name}
+		p.messages[name] = m
+	}
+	m.Count++
+	m.Bytes += int64(size)
+}
+
+func (c *controlCounter) summarize(s *Summary) {
+	var packets, bytes int64
+	s.Control = []Control{}
+	for _, protocol := range slices.Sorted(maps.Keys(c.protocols)) {
+		count := c.protocols[protocol]
+		messages := []Message{}
+		for _, name := range slices.Sorted(maps.Keys(count.messages)) {
+			messages = append(messages, *count.messages[name])
+		}
+		s.Control = append(s.Control, Control{protocol, count.packets, count.bytes, messages})
+		packets, bytes = packets+count.packets, bytes+count.bytes
+	}
+	s.Totals.ControlPackets, s.Totals.ControlBytes = &packets, &bytes
+}

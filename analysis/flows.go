@@ -1,0 +1,239 @@
+package analysis
+
+import (
+	"time"
+
+	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+// flowSet accounts for every packet of the scenario's flows.
+type flowSet struct {
+	plan    *plan.Plan
+	horizon time.Duration
+	tables  *tables
+	links   *links
+	flows   []*flowState
+
+	waiting     []evidence.Traffic // to be put in order
+	lastRecord  time.Duration
+	cutOffAt    time.Duration // when the traffic records break off, or never
+	framesUntil time.Duration // how far frames cover the run
+	delays      delays
+	strays      int64
+}
+
+type flowState struct {
+	plan.Flow
+	ledger
+	gaps
+	counts
+	delays delays
+}
+
+type counts struct{ sent, delivered, hadPath, looped, hops, hopSamples int64 }
+
+func newFlowSet(p *plan.Plan, limits horizons, routes *tables) *flowSet {
+	fs := &flowSet{
+		plan: p, horizon: limits.flow, tables: routes, cutOffAt: never,
+		links: newLinks(len(p.Nodes), limits.life+2*limits.flow),
+	}
+	if p.Capture != plan.CaptureNone {
+		fs.framesUntil = never
+	}
+	for _, flow := range p.Flows {
+		fs.flows = append(fs.flows, &flowState{Flow: flow})
+	}
+	return fs
+}
+
+func flowHeader(ip *packet.IP) (packet.FlowHeader, bool) {
+	if udp, ok := ip.UDP(); ok && udp.DstPort == packet.FlowPort {
+		return packet.ParseFlowHeader(udp.Payload)
+	}
+	return packet.FlowHeader{}, false
+}
+
+func isFlow(ip *packet.IP) bool {
+	_, ok := flowHeader(ip)
+	return ok
+}
+
+// see notes how far a frame brought a flow's packet.
+func (fs *flowSet) see(s sighting, ip *packet.IP, step progress) {
+	header, ok := flowHeader(ip)
+	if !ok || header.Flow < 0 || header.Flow >= len(fs.flows) {
+		return
+	}
+	f := fs.flows[header.Flow]
+	if ip.Dst != address.IPv4(f.To) {
+		return
+	}
+	p := f.find(header.Seq, s.at)
+	if p == nil {
+		return
+	}
+	if p.loop == nil {
+		p.loop = step.loop
+	}
+	if !s.inbound {
+		p.seen, p.seenAt, p.onAir, p.node, p.peer = true, s.at, true, int32(s.from), int32(s.to)
+		return
+	}
+	fs.hold(f, p, s.to, s.at)
+	p.expired = ip.TTL <= 1
+	if s.to == f.To && p.hops == 0 {
+		p.hops = uint8(min(step.hops, 255))
+	}
+}
+
+func (fs *flowSet) hold(f *flowState, p *flowPacket, node int, at time.Duration) {
+	p.seen, p.seenAt, p.onAir, p.node, p.peer = true, at, false, int32(node), int32(fs.tables.nextHop(node, f.To))
+}
+
+func (fs *flowSet) record(t evidence.Traffic) {
+	if t.Flow < 0 || t.Flow >= len(fs.flows) {
+		fs.strays++
+		return
+	}
+	if f := fs.flows[t.Flow]; t.Kind == evidence.Sent {
+		// The source's route must be looked up now, before the tables move on.
+		if p := f.find(t.Seq, t.At); p != nil && !p.seen {
+			fs.hold(f, p, f.From, t.At)
+		}
+	}
+	fs.lastRecord = max(fs.lastRecord, t.At)
+	fs.waiting = append(fs.waiting, t)
+	for i := len(fs.waiting) - 1; i > 0 && fs.waiting[i-1].At > t.At; i-- {
+		fs.waiting[i-1], fs.waiting[i] = t, fs.waiting[i-1]
+	}
+}
+
+// trafficEnded says that the records break off, so that the silence after them is no cut.
+func (fs *flowSet) trafficEnded() { fs.cutOffAt = fs.lastRecord }
+
+// settle takes the records that no earlier one can still follow, and judges the packets that are
+// past the horizon.
+func (fs *flowSet) settle(now time.Duration) {
+	for ; len(fs.waiting) > 0 && fs.waiting[0].At < now-disorder; fs.waiting = fs.waiting[1:] {
+		fs.apply(fs.waiting[0])
+	}
+	fs.links.moveTo(now - disorder)
+	for _, f := range fs.flows {
+		f.settle(now-fs.horizon, func(p *flowPacket) { fs.judge(f, p) })
+	}
+}
+
+func (fs *flowSet) apply(t evidence.Traffic) {
+	f := fs.flows[t.Flow]
+	switch t.Kind {
+	case evidence.FlowOn:
+		f.switchOn(t.At)
+	case evidence.FlowOff:
+		f.switchOff(t.At)
+	case evidence.Sent, evidence.Refused:
+		p := f.find(t.Seq, t.At)
+		if p == nil || p.sent {
+			fs.strays++
+			return
+		}
+		fs.links.moveTo(t.At)
+		p.sent, p.sentAt, p.refused = true, t.At, t.Kind == evidence.Refused
+		p.hadPath = fs.links.pathExists(f.From, f.To)
+	case evidence.Arrived:
+		fs.arrive(f, t)
+	}
+}
+
+func (fs *flowSet) arrive(f *flowState, t evidence.Traffic) {
+	if p := f.find(t.Seq, t.At); p != nil {
+		if !p.arrived {
+			p.arrived, p.arrivedAt = true, t.At
+		}
+		sentAt := t.At
+		if p.sent {
+			sentAt = p.sentAt
+		}
+		f.arrival(t.At, sentAt)
+		return
+	}
+	first, known := f.arriveLate(t.Seq)
+	if !known {
+		fs.strays++
+		return
+	}
+	due := f.Start + time.Duration(t.Seq)*f.Interval
+	if first {
+		fs.deliver(f, t.At-due)
+	}
+	f.arrival(t.At, due)
+}
+
+func (fs *flowSet) deliver(f *flowState, delay time.Duration) {
+	f.delivered++
+	f.delays.add(delay)
+	fs.delays.add(delay)
+}
+
+func (fs *flowSet) judge(f *flowState, p *flowPacket) {
+	if !p.sent {
+		if p.arrived {
+			fs.strays++
+		}
+		return
+	}
+	f.sent++
+	if p.hadPath {
+		f.hadPath++
+	}
+	if p.loop != nil {
+		f.looped++
+	}
+	if p.arrived {
+		fs.deliver(f, p.arrivedAt-p.sentAt)
+		if p.hops > 0 {
+			f.hops, f.hopSamples = f.hops+int64(p.hops), f.hopSamples+1
+		}
+	}
+	f.pass(p.sentAt)
+	if !p.arrived || p.arrivedAt-p.sentAt > cutLength {
+		f.blame(p.sentAt, fs.fateOf(f, p))
+	}
+}
+
+func (fs *flowSet) summarize(s *Summary, end time.Duration, hasFrames bool) {
+	fs.settle(never)
+	names := fs.plan.Names()
+	var all counts
+	var cuts int64
+	var cutTime time.Duration
+	s.Flows = []Flow{}
+	for _, f := range fs.flows {
+		flow := Flow{
+			From: names[f.From], To: names[f.To], Sent: f.sent, Delivered: f.delivered,
+			Delivery: ratio(f.delivered, f.sent), BestDelivery: ratio(f.hadPath, f.sent),
+			DelayP50Ms: f.delays.percentileMs(50), DelayP99Ms: f.delays.percentileMs(99),
+			MeanHops: ratio(f.hops, f.hopSamples), Cuts: []Cut{},
+		}
+		if hasFrames {
+			flow.LoopPackets = new(f.looped)
+		}
+		for _, g := range f.cuts(f.Stop, min(end, fs.cutOffAt)) {
+			flow.Cuts = append(flow.Cuts, fs.describe(f, g, names))
+			cuts, cutTime = cuts+1, cutTime+g.length
+		}
+		s.Flows = append(s.Flows, flow)
+		all.sent, all.delivered, all.hadPath = all.sent+f.sent, all.delivered+f.delivered, all.hadPath+f.hadPath
+		all.hops, all.hopSamples = all.hops+f.hops, all.hopSamples+f.hopSamples
+	}
+	t := &s.Totals
+	t.Sent, t.Delivered = all.sent, all.delivered
+	t.Delivery, t.BestDelivery = ratio(all.delivered, all.sent), ratio(all.hadPath, all.sent)
+	t.DelayP50Ms, t.DelayP99Ms = fs.delays.percentileMs(50), fs.delays.percentileMs(99)
+	t.MeanHops = ratio(all.hops, all.hopSamples)
+	if all.sent > 0 {
+		t.FlowCuts, t.FlowCutSeconds = &cuts, new(seconds(cutTime))
+	}
+}

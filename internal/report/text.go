@@ -1,0 +1,239 @@
+// Package report presents a run's summary: to people in the terminal, and to programs as files.
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+// How much the terminal shows. summary.json has it all.
+const (
+	shownIncidents = 5
+	shownFailures  = 3
+	shownLogLines  = 10
+)
+
+// Text writes the summary for a terminal. dir is the results folder, or empty.
+func Text(w io.Writer, s *analysis.Summary, dir string) error {
+	var out strings.Builder
+	t := text{tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0), s}
+	t.headline()
+	for _, fault := range s.Invalid {
+		t.row("invalid: " + fault.Reason)
+		t.row("  remedy: " + fault.Remedy)
+	}
+	t.failures()
+	for _, e := range s.Expectations {
+		t.row(measurement(s, e), "expected "+wanted(e), map[bool]string{true: "ok", false: "FAILED"}[e.Passed])
+	}
+	t.totals()
+	t.cuts()
+	t.loops()
+	if dir != "" {
+		t.row("results: " + dir)
+	}
+	if err := t.table.Flush(); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+type text struct {
+	table *tabwriter.Writer
+	*analysis.Summary
+}
+
+// row writes a line, whose cells align with those of the lines around it.
+func (t text) row(cells ...string) {
+	for i, cell := range cells {
+		cells[i] = harmless(cell)
+	}
+	fmt.Fprintf(t.table, "  %s\n", strings.Join(cells, "\t"))
+}
+
+// harmless spells out what a terminal would obey or hide.
+func harmless(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		switch {
+		case r == '\t':
+			b.WriteByte(' ')
+		case unicode.IsGraphic(r):
+			b.WriteRune(r)
+		default:
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return b.String()
+}
+
+func (t text) headline() {
+	verdict := map[int]string{0: "PASS", 1: "FAIL", 3: "INVALID"}[t.ExitCode()]
+	length := time.Duration(t.Duration * float64(time.Second)).Round(100 * time.Millisecond).String()
+	if strings.HasSuffix(length, "m0s") {
+		length = strings.TrimSuffix(length, "0s")
+	}
+	if t.Interrupted {
+		length = "interrupted after " + length
+		if verdict == "PASS" {
+			verdict = "STOPPED" // half a run has not passed
+		}
+	}
+	fmt.Fprintf(t.table, "%s  %s  seed %d  %s  %s\n", verdict, harmless(t.Scenario), t.Seed, count(int64(t.Nodes), "node"), length)
+}
+
+func count(n int64, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}
+
+func failureLine(f analysis.Failure) string {
+	if f.Node == "" {
+		return fmt.Sprintf("at %.1fs: %s", f.Time, f.Message)
+	}
+	return fmt.Sprintf("%s at %.1fs: %s", f.Node, f.Time, f.Message)
+}
+
+func logLines(f analysis.Failure) []string {
+	return strings.FieldsFunc(f.LogTail, func(r rune) bool { return r == '\n' || r == '\r' })
+}
+
+func (t text) failures() {
+	for _, f := range t.Failures[:min(len(t.Failures), shownFailures)] {
+		t.row(failureLine(f))
+		lines := logLines(f)
+		for _, line := range lines[max(len(lines)-shownLogLines, 0):] {
+			t.row("  | " + line)
+		}
+	}
+	t.more(len(t.Failures)-shownFailures, "more failure")
+}
+
+func (t text) more(n int, thing string) {
+	if n > 0 {
+		t.row("and " + count(int64(n), thing) + " in summary.json")
+	}
+}
+
+// wanted is the expectation as the user wrote it, without its key.
+func wanted(e analysis.Expectation) string {
+	return strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(e.Text), e.Key))
+}
+
+func measurement(s *analysis.Summary, e analysis.Expectation) string {
+	if e.Measured == nil {
+		if s.Control == nil && (e.Key == "loop_packets" || strings.HasPrefix(e.Key, "control_")) {
+			return e.Key + " cannot be measured with capture: none"
+		}
+		return e.Key + " had nothing to measure"
+	}
+	value, bound, unit, decimals := *e.Measured, e.Value, "", 0
+	switch plan.Totals[e.Key] {
+	case plan.Share:
+		value, bound, unit, decimals = 100*value, 100*bound, "%", 1
+	case plan.Seconds:
+		unit, decimals = "s", 1
+	case plan.Milliseconds:
+		unit, decimals = "ms", 2
+	}
+	line := e.Key + " " + apart(value, bound, decimals) + unit
+	if e.Key == "delivery" {
+		line += pathShare(s.Totals.BestDelivery)
+	}
+	return line
+}
+
+// apart rounds a value, but not onto a bound that it missed: 89.96% must not read as 90.0%.
+func apart(value, bound float64, decimals int) string {
+	for more := decimals; more <= 9; more++ {
+		if shown := strconv.FormatFloat(value, 'f', more, 64); shown != strconv.FormatFloat(bound, 'f', more, 64) {
+			return shown
+		}
+	}
+	return strconv.FormatFloat(value, 'f', decimals, 64)
+}
+
+func pathShare(best *float64) string {
+	if best == nil {
+		return ""
+	}
+	return " (a path existed for " + apart(100**best, 100, 1) + "%)"
+}
+
+func (t text) totals() {
+	totals := t.Totals
+	if totals.Delivery != nil {
+		line := fmt.Sprintf("delivered %d of %s", totals.Delivered, count(totals.Sent, "packet"))
+		if !slices.ContainsFunc(t.Expectations, func(e analysis.Expectation) bool { return e.Key == "delivery" }) {
+			line += ", " + apart(100**totals.Delivery, 100, 1) + "%" + pathShare(totals.BestDelivery)
+		}
+		if totals.DelayP50Ms != nil && totals.DelayP99Ms != nil {
+			line += fmt.Sprintf("; delay p50 %.2fms, p99 %.2fms", *totals.DelayP50Ms, *totals.DelayP99Ms)
+		}
+		t.row(line)
+	}
+	var parts []string
+	add := func(n *int64, thing string) {
+		if n != nil {
+			parts = append(parts, count(*n, thing))
+		}
+	}
+	add(totals.FlowCuts, "flow cut")
+	add(totals.LoopPackets, "loop packet")
+	add(&totals.TableLoops, "table loop")
+	add(totals.ControlPackets, "control packet")
+	t.row(strings.Join(parts, ", "))
+	if gaps := t.Fidelity.RouteGaps; gaps > 0 {
+		t.row("route changes were lost " + count(int64(gaps), "time") + ", so the table loops may be inexact")
+	}
+}
+
+func (t text) cuts() {
+	type flowCut struct {
+		flow string
+		analysis.Cut
+	}
+	var cuts []flowCut
+	for _, f := range t.Flows {
+		for _, cut := range f.Cuts {
+			cuts = append(cuts, flowCut{f.From + " -> " + f.To, cut})
+		}
+	}
+	slices.SortStableFunc(cuts, func(a, b flowCut) int { return cmp.Compare(b.Seconds, a.Seconds) })
+	for _, c := range cuts[:min(len(cuts), shownIncidents)] {
+		t.row(c.flow, fmt.Sprintf("cut %.1fs-%.1fs", c.Start, c.End), strings.ReplaceAll(string(c.Cause), "-", " ")+": "+c.Detail)
+	}
+	t.more(len(cuts)-shownIncidents, "shorter cut")
+}
+
+func (t text) loops() {
+	packets := func(l analysis.Loop) int64 { return *cmp.Or(l.Packets, new(int64)) }
+	loops := slices.SortedStableFunc(slices.Values(t.Loops), func(a, b analysis.Loop) int {
+		return cmp.Or(cmp.Compare(packets(b), packets(a)), cmp.Compare(b.End-b.Start, a.End-a.Start))
+	})
+	for _, l := range loops[:min(len(loops), shownIncidents)] {
+		met := "in the routing tables"
+		if packets(l) > 0 {
+			met = count(packets(l), "packet")
+		}
+		span := fmt.Sprintf("loop %.1fs-%.1fs", l.Start, l.End)
+		if length := l.End - l.Start; length < 0.1 {
+			span = fmt.Sprintf("loop %.1fs, %.1fms", l.Start, 1000*length)
+		}
+		t.row("to "+l.Destination, span, strings.Join(l.Cycle, " -> ")+" -> "+l.Cycle[0]+", "+met)
+	}
+	t.more(len(loops)-shownIncidents, "smaller loop")
+}
