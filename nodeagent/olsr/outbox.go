@@ -8,7 +8,10 @@ import (
 	"github.com/manetbed/manetbed/internal/packet"
 )
 
-const limitedBroadcast addr = 0xffffffff
+const (
+	limitedBroadcast addr = 0xffffffff
+	ipTTL                 = 64 // no router forwards this broadcast, and Wireshark remarks on a TTL of 1
+)
 
 // outbox is the one packet being filled. It leaves when its first message is due or it is full,
 // and takes the others along (3.5).
@@ -67,7 +70,7 @@ func (a *agent) flush() {
 	binary.BigEndian.PutUint16(out.payload, uint16(len(out.payload)))
 	binary.BigEndian.PutUint16(out.payload[2:], out.packetSeq)
 	from, to := netip.AddrPortFrom(a.addr.ip(), port), netip.AddrPortFrom(limitedBroadcast.ip(), port)
-	out.datagram = packet.AppendUDP(out.datagram[:0], from, to, 1, out.packetSeq, out.payload)
+	out.datagram = packet.AppendUDP(out.datagram[:0], from, to, ipTTL, out.packetSeq, out.payload)
 	a.host.Send(netip.Addr{}, out.datagram)
 	out.packetSeq++
 	out.payload, out.flushAt = out.payload[:0], never
