@@ -1,7 +1,6 @@
 package olsr
 
 import (
-	"cmp"
 	"slices"
 	"time"
 )
@@ -16,28 +15,26 @@ type arc struct {
 
 // arcSet holds the two-hop tuples, the topology tuples or the associations of one originator.
 type arcSet struct {
-	arcs     []arc         // by prefix
-	earliest time.Duration // no arc expires before this
-	cursor   int           // after the last one found: messages tend to list them in order
+	arcs   []arc // by prefix
+	cursor int   // where the last search ended
 }
 
-// search returns where an arc is, or belongs.
+// search returns where an arc is, or belongs. Messages list addresses in rising runs, so it walks on
+// from the last one.
 func (s *arcSet) search(p prefix) (at int, found bool) {
-	at = s.cursor
-	if at >= len(s.arcs) {
+	if at = s.cursor; at >= len(s.arcs) || s.arcs[at].prefix > p {
 		at = 0
 	}
-	if found = at < len(s.arcs) && s.arcs[at].prefix == p; !found {
-		at, found = slices.BinarySearchFunc(s.arcs, p, func(a arc, p prefix) int { return cmp.Compare(a.prefix, p) })
+	for at < len(s.arcs) && s.arcs[at].prefix < p {
+		at++
 	}
-	s.cursor = at + 1
-	return at, found
+	s.cursor = at
+	return at, at < len(s.arcs) && s.arcs[at].prefix == p
 }
 
 // putArc adds or refreshes an arc. It returns the arc if it is new or its cost has changed, and
 // whether it is new.
 func (a *agent) putArc(s *arcSet, p prefix, cost float32, until time.Duration) (changed *arc, added bool) {
-	s.earliest = min(s.earliest, until)
 	at, found := s.search(p)
 	if found {
 		old := &s.arcs[at]
@@ -63,7 +60,7 @@ func (a *agent) putArc(s *arcSet, p prefix, cost float32, until time.Duration) (
 // withdraw makes an arc expire at the next purge.
 func (s *arcSet) withdraw(p prefix) {
 	if at, found := s.search(p); found {
-		s.arcs[at].until, s.earliest = 0, 0
+		s.arcs[at].until = 0
 	}
 }
 
@@ -72,23 +69,23 @@ func (s *arcSet) withdrawAll() {
 	for i := range s.arcs {
 		s.arcs[i].until = 0
 	}
-	s.earliest = 0
 }
 
 // purge removes the expired arcs, and reports each.
 func (a *agent) purge(s *arcSet, removed func(to id)) {
-	if s.earliest <= a.now {
-		s.earliest = never
-		kept := s.arcs[:0]
-		for _, arc := range s.arcs {
-			if arc.until <= a.now {
-				removed(arc.to)
-				continue
-			}
-			s.earliest = min(s.earliest, arc.until)
-			kept = append(kept, arc)
-		}
-		s.arcs = kept
+	earliest := never
+	for i := range s.arcs {
+		earliest = min(earliest, s.arcs[i].until)
 	}
-	a.expireAt(s.earliest)
+	if earliest > a.now {
+		a.expireAt(earliest)
+		return
+	}
+	s.arcs = slices.DeleteFunc(s.arcs, func(arc arc) bool {
+		a.expireAt(arc.until)
+		if arc.until <= a.now {
+			removed(arc.to)
+		}
+		return arc.until <= a.now
+	})
 }

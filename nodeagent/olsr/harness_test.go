@@ -163,10 +163,10 @@ func (s *script) hear(from int, messages ...[]byte) {
 
 func (s *script) hello(from int, links ...[]byte) { s.hear(from, rawHello(from, 3, links...)) }
 
-// keep runs the clock, with a HELLO from one node each second.
-func (s *script) keep(d time.Duration, from int, links ...[]byte) {
+// keep runs the clock, with a HELLO from node 1 each second.
+func (s *script) keep(d time.Duration, links ...[]byte) {
 	for ; d > 0; d -= second {
-		s.hello(from, links...)
+		s.hello(1, links...)
 		s.Run(min(d, second))
 	}
 }

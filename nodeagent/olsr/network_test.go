@@ -166,7 +166,7 @@ func TestShortcutsEqualAFullSearch(t *testing.T) {
 			w.run(100 * time.Millisecond)
 			for _, n := range w.Nodes {
 				a, changes := agentOf(n), n.RouteChanges
-				a.routing.tree.order = nil
+				a.routing.stale, a.routing.tree.order = true, nil
 				if a.updateRoutes(); n.RouteChanges != changes {
 					t.Fatalf("at %v a full search changes the routes of node %d", w.Now(), n.Number)
 				}
@@ -178,7 +178,7 @@ func TestShortcutsEqualAFullSearch(t *testing.T) {
 func TestRunsRepeat(t *testing.T) {
 	digest := func(seed int64) string {
 		w, sum := newWalkers(t, seed, 20, rssi), sha256.New()
-		w.OnSend = func(_ *agenttest.Node, packet []byte) { fmt.Fprint(sum, w.Now(), packet) }
+		w.OnSend = func(_ *agenttest.Node, packet []byte) { fmt.Fprintf(sum, "%v %x", w.Now(), packet) }
 		w.OnRoute = func(n *agenttest.Node) { fmt.Fprint(sum, w.Now(), n.Number, n.RouteChanges) }
 		w.run(40 * second)
 		return string(sum.Sum(nil))
@@ -255,7 +255,7 @@ func TestTablesAreBoundedAndRecover(t *testing.T) {
 	if len(s.node.Log) == 0 || len(s.node.Log) > 20 {
 		t.Errorf("%d lines of log", len(s.node.Log))
 	}
-	s.keep(36*second, 1, listed(codeSym, 0, 2))
+	s.keep(36*second, listed(codeSym, 0, 2))
 	s.hear(1, rawTC(2, 1, 1, 3))
 	s.wantRoute(3, 1, 3)
 	if len(a.nodes.byPrefix) != 4 {

@@ -182,7 +182,7 @@ func (a *agent) settle() {
 	if a.now >= a.out.flushAt {
 		a.flush()
 	}
-	if a.routing.stale {
+	if a.routing.stale || a.routing.drifted {
 		a.updateRoutes()
 	}
 	next := min(a.nextHello, a.nextTC, a.earlyTC, a.nextHNA, a.nextExpiry, a.out.flushAt)

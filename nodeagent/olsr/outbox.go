@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	limitedBroadcast addr = 0xffffffff
-	ipTTL                 = 64 // no router forwards this broadcast, and Wireshark remarks on a TTL of 1
+	limitedBroadcast addr  = 0xffffffff
+	ipTTL            uint8 = 64 // no router forwards this broadcast, and Wireshark remarks on a TTL of 1
 )
 
 // outbox is the one packet being filled. It leaves when its first message is due or it is full,
@@ -30,11 +30,11 @@ type outbox struct {
 func (a *agent) originate(kind uint8, validity time.Duration, ttl uint8, body []byte) {
 	size := messageHeaderLen + len(body)
 	a.makeRoom(size)
-	b := append(a.out.payload, kind, encodeTime(validity))
-	b = binary.BigEndian.AppendUint16(b, uint16(size))
+	b := binary.BigEndian.AppendUint16(append(a.out.payload, kind, encodeTime(validity)), uint16(size))
 	b = binary.BigEndian.AppendUint32(b, uint32(a.addr))
 	b = binary.BigEndian.AppendUint16(append(b, ttl, 0), a.out.messageSeq)
-	a.out.payload = append(b, body...)
+	b = append(b, body...)
+	a.out.payload = b
 	a.out.messageSeq++
 	a.out.flushAt = a.now
 }

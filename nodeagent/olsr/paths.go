@@ -7,7 +7,8 @@ type path struct {
 	cost       float64
 	preference uint64 // of its first hop; lower is better
 	hops       int32
-	last       id // the node before its end
+	last       id      // the node before its end
+	lastCost   float32 // of the arc from there
 }
 
 func noPath() path { return path{cost: math.Inf(1), last: -1} }
@@ -53,6 +54,39 @@ func (t *pathTree) mightUse(from, to id, cost float32) bool {
 	return t.paths[from].exists() && t.paths[from].cost+float64(cost) <= t.paths[to].cost
 }
 
+// reprice records a new cost for an arc that the tree uses. Call holds or compute afterwards.
+func (t *pathTree) reprice(to id, cost float32) { t.paths[to].lastCost = cost }
+
+// holds adds up the paths' costs again, and reports whether each is still the one best path: that
+// is, whether the tree's own arcs are the only ones that match them.
+func (t *pathTree) holds(starts []start, arcsFrom func(id) []arc) bool {
+	paths, matches := t.paths, 0
+	for _, to := range t.order {
+		p := &paths[to]
+		p.cost = paths[p.last].cost + float64(p.lastCost)
+	}
+	for _, s := range starts {
+		if float64(s.cost) <= paths[s.to].cost {
+			matches++
+		}
+	}
+	for _, from := range t.order {
+		matches += countMatches(paths, paths[from].cost, arcsFrom(from))
+	}
+	return matches == len(t.order)
+}
+
+func countMatches(paths []path, base float64, arcs []arc) (matches int) {
+	for i := range arcs {
+		match := 0 // in this form it compiles without a branch
+		if base+float64(arcs[i].cost) <= paths[arcs[i].to].cost {
+			match = 1
+		}
+		matches += match
+	}
+	return matches
+}
+
 func (t *pathTree) compute(starts []start, arcsFrom func(id) []arc) {
 	if !t.replay(starts, arcsFrom) {
 		t.dijkstra(starts, arcsFrom)
@@ -66,13 +100,13 @@ func (t *pathTree) reset(starts []start) {
 	clear(t.scanned)
 	t.paths[self], t.scanned[self] = path{last: -1}, true
 	for _, s := range starts {
-		t.paths[s.to] = path{cost: float64(s.cost), preference: s.preference, hops: 1, last: self}
+		t.paths[s.to] = path{cost: float64(s.cost), preference: s.preference, hops: 1, last: self, lastCost: s.cost}
 	}
 	t.reached = len(starts)
 }
 
-// replay scans the nodes in the order of the last search, which needs no queue. Costs drift far
-// more often than paths change, so that order is usually still good. It is if it holds just the
+// replay scans the nodes in the order of the last search, which needs no queue. Most changes
+// are small, so that order is usually still good. It is if it holds just the
 // nodes that can be reached, and no path improves after its end was scanned.
 func (t *pathTree) replay(starts []start, arcsFrom func(id) []arc) bool {
 	t.reset(starts)
@@ -110,7 +144,7 @@ func (t *pathTree) scan(from id, arcs []arc, enqueue bool) bool {
 		if cost > old.cost {
 			continue
 		}
-		next := path{cost: cost, preference: base.preference, hops: base.hops + 1, last: from}
+		next := path{cost: cost, preference: base.preference, hops: base.hops + 1, last: from, lastCost: arcs[i].cost}
 		if !next.better(old) {
 			continue
 		}

@@ -37,7 +37,7 @@ func TestSection3_4_Processing(t *testing.T) {
 	s.hear(1, rawTC(2, 7, 2, 4))
 	s.wantRoute(3, 1, 3)
 	s.wantNoRoute(4)
-	s.keep(30*second, 1, listed(codeSym, 0, 2))
+	s.keep(30*second, listed(codeSym, 0, 2))
 	s.hear(1, rawTC(2, 7, 2, 4))
 	s.wantRoute(4, 1, 3)
 }
@@ -153,7 +153,7 @@ func TestSection8_2_TwoHopNeighbors(t *testing.T) {
 	s.hello(1, listed(codeSym, 0), listed(codeLost, 2))
 	s.wantNoRoute(2)
 	s.wantRoute(3, 1, 2) // a HELLO may be partial
-	s.keep(6*second, 1, listed(codeSym, 0))
+	s.keep(6*second, listed(codeSym, 0))
 	s.wantNoRoute(3)
 }
 
@@ -208,7 +208,7 @@ func TestSection8_5_LossRemovesTwoHopsAndSelector(t *testing.T) {
 
 func TestSection9_3_TCGeneration(t *testing.T) {
 	s := newScript(t)
-	s.keep(11*second, 1, listed(codeMPR, 0))
+	s.keep(11*second, listed(codeMPR, 0))
 	tcs := ofKind(*s.log, typeTC)
 	if len(tcs) != 2 || !bytes.Equal(tcs[1].message, rawTC(0, int(tcs[1].seq()), 1, 1)) {
 		t.Fatalf("sent %v, want two TCs that list node 1 under one ANSN", tcs)
@@ -241,7 +241,7 @@ func TestSections9_5And19_TCProcessing(t *testing.T) {
 		s.wantNoRoute(5)
 		s.hear(1, rawTC(2, 4, ansn+1, 4))
 		s.wantNoRoute(3)
-		s.keep(15*second-1, 1, listed(codeSym, 0, 2))
+		s.keep(15*second-1, listed(codeSym, 0, 2))
 		s.wantRoute(4, 1, 3)
 		s.Run(1)
 		s.wantNoRoute(4)
@@ -281,7 +281,7 @@ func TestSection12_HNA(t *testing.T) {
 	if gateway() != address.IPv4(3) {
 		t.Errorf("default route via %v, want the nearer gateway", gateway())
 	}
-	s.keep(14*second, 1, listed(codeSym, 0, 2))
+	s.keep(14*second, listed(codeSym, 0, 2))
 	if gateway() != address.IPv4(1) {
 		t.Errorf("default route via %v, want the remaining gateway", gateway())
 	}
@@ -332,9 +332,9 @@ func TestSection15_Redundancy(t *testing.T) {
 }
 
 func TestSection18_3_TimeEncoding(t *testing.T) {
-	for seconds, code := range map[time.Duration]uint8{1: 0x04, 2: 0x05, 3: 0x85, 6: 0x86, 15: 0xe7, 30: 0xe8, 3968: 0xff} {
-		if encodeTime(seconds*second) != code || decodeTime(code) != seconds*second {
-			t.Errorf("%d s is %#x, and %#x is %v", seconds, encodeTime(seconds*second), code, decodeTime(code))
+	for seconds, code := range map[int]uint8{1: 0x04, 2: 0x05, 3: 0x85, 6: 0x86, 15: 0xe7, 30: 0xe8, 3968: 0xff} {
+		if d := time.Duration(seconds) * second; encodeTime(d) != code || decodeTime(code) != d {
+			t.Errorf("%d s is %#x, and %#x is %v", seconds, encodeTime(d), code, decodeTime(code))
 		}
 	}
 	var times []time.Duration

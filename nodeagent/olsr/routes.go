@@ -4,7 +4,9 @@ import "github.com/manetbed/manetbed/nodeagent"
 
 // routing is the routing table (10), and what it was computed from.
 type routing struct {
-	stale     bool
+	stale     bool // a path may have changed
+	drifted   bool // only costs along the paths have
+	gateways  bool // some router has something attached, so costs alone may change a route
 	tree      pathTree
 	starts    []start
 	wanted    []path  // by id: the tree's paths, and those to what is attached
@@ -24,7 +26,12 @@ func (r *routing) grow() {
 
 // arcChanged notes a new arc or a new cost. Most leave every best path as it is.
 func (r *routing) arcChanged(from, to id, cost float32) {
-	r.stale = r.stale || r.tree.uses(from, to) || r.tree.mightUse(from, to, cost)
+	if r.tree.uses(from, to) {
+		r.tree.reprice(to, cost)
+		r.drifted = true
+	} else if r.tree.mightUse(from, to, cost) {
+		r.stale = true
+	}
 }
 
 func (r *routing) arcRemoved(from, to id) {
@@ -55,14 +62,19 @@ func (a *agent) arcsFrom(from id) []arc {
 
 func (a *agent) updateRoutes() {
 	r := &a.routing
-	r.stale = false
 	r.starts = r.starts[:0]
 	for _, n := range a.neighbors {
 		if n.symmetric() {
 			r.starts = append(r.starts, start{to: n.node.id, cost: n.cost, preference: n.preference()})
 		}
 	}
+	unchanged := !r.stale && !r.gateways && r.tree.holds(r.starts, a.arcsFrom)
+	r.stale, r.drifted = false, false
+	if unchanged {
+		return
+	}
 	r.tree.compute(r.starts, a.arcsFrom)
+	r.gateways = false
 	r.wanted = append(r.wanted[:0], r.tree.paths...)
 	for _, l := range a.links {
 		if l.symmetric {
@@ -72,6 +84,7 @@ func (a *agent) updateRoutes() {
 	for _, router := range r.tree.order {
 		for _, arc := range a.nodes.byID[router].attached.arcs {
 			r.attach(arc.to, router)
+			r.gateways = true
 		}
 	}
 	a.installRoutes()

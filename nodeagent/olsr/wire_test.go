@@ -171,7 +171,7 @@ func FuzzReceive(f *testing.F) {
 		Definition().Messages(payload, func(string, int) {})
 		s := newScript(t, rssi, withHysteresis)
 		s.OnSend = nil
-		s.keep(3*second, 1, listed(codeMPR, 0, 2))
+		s.keep(3*second, listed(codeMPR, 0, 2))
 		s.node.Inject(frameFrom(1, payload))
 		s.Run(longestTime + 6*second)
 		if a := agentOf(s.node); len(s.node.Routes) != 0 || len(a.neighbors) != 0 {
