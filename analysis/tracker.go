@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"encoding/binary"
 	"hash/maphash"
 	"slices"
@@ -56,7 +57,9 @@ type hop struct {
 	// merged says so of the copies at to, and blurred of those at from: the path before that node
 	// then proves no loop.
 	merged, blurred bool
-	loop            *episode // the latest one on this path
+	loop            *episode // that this hop closed
+	// rivalLoop is one that a copy mixed up with these went round, and was counted for.
+	rivalLoop *episode
 }
 
 // progress is what a sighting showed.
@@ -198,21 +201,32 @@ func (k *track) inFlight(s sighting, ttl uint8) *hop {
 	return choose(found, func(h *hop) bool { return h.heard < h.sent }, func(h *hop) { h.blurred = true })
 }
 
-// choose prefers a hop with a copy waiting. If several could be meant, it casts doubt on them all.
+// choose takes a hop with a copy waiting, or else the one seen last, which may have had a duplicate.
+// If several could be meant, it casts doubt on them all.
 func choose(hops []*hop, waiting func(*hop) bool, doubt func(*hop)) *hop {
-	if len(hops) > 1 && slices.ContainsFunc(hops, waiting) {
-		hops = slices.DeleteFunc(hops, func(h *hop) bool { return !waiting(h) })
+	if len(hops) == 0 {
+		return nil
 	}
-	var latest *hop
-	for _, h := range hops {
-		if len(hops) > 1 {
+	chosen := slices.MaxFunc(hops, func(a, b *hop) int { return cmp.Compare(a.seenAt, b.seenAt) })
+	if latest := chosen; len(hops) > 1 && slices.ContainsFunc(hops, waiting) {
+		hops = slices.DeleteFunc(hops, func(h *hop) bool { return !waiting(h) && h != latest })
+		if !waiting(latest) {
+			chosen = hops[slices.IndexFunc(hops, waiting)]
+		}
+	}
+	if len(hops) > 1 {
+		var loop *episode
+		for _, h := range hops {
+			for ; h != nil && loop == nil; h = h.parent {
+				loop = cmp.Or(h.loop, h.rivalLoop)
+			}
+		}
+		for _, h := range hops {
 			doubt(h)
-		}
-		if latest == nil || h.seenAt > latest.seenAt {
-			latest = h
+			h.rivalLoop = cmp.Or(loop, h.rivalLoop)
 		}
 	}
-	return latest
+	return chosen
 }
 
 // earlierVisit finds the hop by which this copy last left the node that it has now reached.
@@ -241,9 +255,10 @@ func (t *tracker) countLoop(k *track, last, first *hop, ip *packet.IP) *cycle {
 	e := t.loops.lap(c, first.sentAt, last.seenAt)
 	last.loop = e
 
-	loopedBefore, loopedHere := false, false
+	loopedBefore, loopedHere := last.rivalLoop != nil, last.rivalLoop == e
 	for h := last.parent; h != nil && !loopedHere; h = h.parent {
-		loopedBefore, loopedHere = loopedBefore || h.loop != nil, h.loop == e
+		loopedBefore = loopedBefore || h.loop != nil || h.rivalLoop != nil
+		loopedHere = h.loop == e || h.rivalLoop == e
 	}
 	if !loopedBefore && k.looped < k.origins {
 		k.looped++
