@@ -27,7 +27,7 @@ func busy(to sink, first, packets int) (frames int) {
 	}
 	to.Traffic(evidence.Traffic{At: time.Duration(first) * ms, Kind: evidence.FlowOn})
 	for seq := first; seq < first+packets; seq++ {
-		at, ip, path := time.Duration(seq)*ms, marked(0, 4, seq), []int{0, 1, 2, 3, 4}
+		at, ip, path := time.Duration(seq)*ms, marked(4, seq), []int{0, 1, 2, 3, 4}
 		if seq%100 == 1 {
 			path = []int{0, 1, 2, 1, 2, 1, 2, 3, 4}
 		} else if seq%25 == 0 {

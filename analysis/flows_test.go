@@ -36,12 +36,12 @@ func flowScript(trouble func(s *script, at time.Duration, seq int)) *script {
 
 func (s *script) send(at time.Duration, seq int, path ...int) {
 	s.traffic(at, evidence.Sent, seq)
-	s.carry(at, marked(0, 2, seq), path...)
+	s.carry(at, marked(2, seq), path...)
 }
 
 func unheard(s *script, at time.Duration, seq int) {
 	s.send(at, seq, 0, 1)
-	s.frame(at+ms, 1, false, ethernet(1, address.MACOf(2), marked(0, 2, seq), 1))
+	s.frame(at+ms, 1, false, ethernet(1, address.MACOf(2), marked(2, seq), 1))
 }
 
 func TestEachCauseOfACut(t *testing.T) {
@@ -153,9 +153,9 @@ func TestFlowsAgainstNaiveCount(t *testing.T) {
 				delay += 100 * sec
 			}
 			delays = append(delays, delay)
-			for again := range time.Duration(1 + random.IntN(10)/9) {
-				s.traffic(at+delay+again*60*sec, evidence.Arrived, seq)
-				arrivals = append(arrivals, min(at+delay+again*60*sec, end))
+			for again := range 1 + random.IntN(10)/9 {
+				s.traffic(at+delay+time.Duration(again)*time.Minute, evidence.Arrived, seq)
+				arrivals = append(arrivals, min(at+delay+time.Duration(again)*time.Minute, end))
 			}
 		}
 		s.traffic(0, evidence.FlowOn, 0)

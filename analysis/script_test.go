@@ -109,10 +109,10 @@ func ip6(from int, to netip.Addr, protocol uint8, payload []byte) []byte {
 	return slices.Concat(header, address.IPv6(from).AsSlice(), to.AsSlice(), payload)
 }
 
-func marked(from, to, seq int) []byte {
+func marked(to, seq int) []byte {
 	payload := make([]byte, 200)
 	packet.FlowHeader{Seq: seq}.Put(payload)
-	return udp4(from, address.IPv4(to), packet.FlowPort, 0, payload)
+	return udp4(0, address.IPv4(to), packet.FlowPort, 0, payload)
 }
 
 func (s *script) play(to sink) {

@@ -17,7 +17,7 @@ func TestEveryKindOfPacketLoopsOnce(t *testing.T) {
 	laterFragment[7] = 185
 	for name, ip := range map[string][]byte{
 		"ping": ip4(0, 4, packet.ProtoICMP, 7, body), "tcp": ip4(0, 4, packet.ProtoTCP, 0, body),
-		"fragment": laterFragment, "flow": marked(0, 4, 0), "ping6": ip6(0, address.IPv6(4), packet.ProtoICMPv6, body),
+		"fragment": laterFragment, "flow": marked(4, 0), "ping6": ip6(0, address.IPv6(4), packet.ProtoICMPv6, body),
 		"fragment6": ip6(0, address.IPv6(4), 44, append([]byte{17, 0, 5, 0, 0, 0, 0, 1}, body...)),
 	} {
 		s := newScript(5)
@@ -67,7 +67,7 @@ func TestSlowLinksStretchTheHorizon(t *testing.T) {
 	s := newScript(3)
 	s.plan.Radio.Quality.Delay = time.Minute
 	for i := range 2 {
-		data := ethernet(i, address.MACOf(1-i), marked(0, 2, 0), i)
+		data := ethernet(i, address.MACOf(1-i), marked(2, 0), i)
 		s.frame(time.Duration(i)*time.Minute, i, false, data)
 		s.frame(time.Duration(i+1)*time.Minute, 1-i, true, data)
 	}

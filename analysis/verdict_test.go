@@ -105,7 +105,7 @@ func FuzzFolder(f *testing.F) {
 	s := flowScript(unheard)
 	s.steps = s.steps[:20]
 	s.route(0, 0, "10.77.0.0/16", 1)
-	s.carry(0, marked(0, 2, 9), 0, 1, 0)
+	s.carry(0, marked(2, 9), 0, 1, 0)
 	dir := s.write(f)
 	names := []string{evidence.EventsFile, evidence.TrafficFile, evidence.CaptureFile}
 	var seeds [3][]byte

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"strconv"
 
@@ -33,7 +34,7 @@ func NewTrafficReader(r io.Reader, name string, p *plan.Plan) *TrafficReader {
 func (r *TrafficReader) Next() (Traffic, error) {
 	line, err := r.next()
 	switch {
-	case err == io.EOF && !r.started:
+	case errors.Is(err, io.EOF) && !r.started:
 		return Traffic{}, r.errorf("%w", ErrCutOff)
 	case err != nil:
 		return Traffic{}, err
