@@ -1,0 +1,275 @@
+package topologies
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/formats/ns2"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+const (
+	modelStatic         = "static"
+	modelWaypoints      = "waypoints"
+	modelRandomWaypoint = "random-waypoint"
+	modelTrace          = "trace"
+	maxSpeed            = Speed(1e5)
+)
+
+// modelKeys lists the keys that each model reads.
+var modelKeys = map[string][]string{
+	modelWaypoints:      {"waypoints", "speed", "pause"},
+	modelRandomWaypoint: {"speed", "pause"},
+	modelTrace:          {"trace", "speed_zero"},
+}
+
+// A movement is a node's mobility laid over the scenario's, with where each key came from.
+type movement struct {
+	Mobility
+	at        path
+	own       []string
+	inherited map[string]bool // the scenario's keys that some node has read
+}
+
+// use notes that a key is read, and returns where it stands.
+func (m movement) use(key string) path {
+	if slices.Contains(m.own, key) {
+		return m.at.key(key)
+	}
+	m.inherited[key] = true
+	return path("mobility").key(key)
+}
+
+func (r *resolver) geometry() {
+	s := &r.s
+	s.Area = cmp.Or(s.Area, &Area{1000, 1000})
+	r.plan.Area = [2]Metres{s.Area.Width, s.Area.Height}
+	for i, side := range r.plan.Area {
+		within(r.report, path("area").item(i), &side, 0, maxCoordinate)
+	}
+	before := len(r.problems)
+	s.Mobility.Model = r.checkMobility("mobility", &s.Mobility, modelStatic)
+	for i := range s.Nodes {
+		entry, p := &s.Nodes[i], path("nodes").item(i)
+		r.checkPoint(p.key("position"), entry.Position)
+		model := r.checkMobility(p.key("mobility"), &entry.Mobility, s.Mobility.Model)
+		if len(keysGiven(entry.Mobility)) > 0 {
+			entry.Mobility.Model = model
+			r.refuseUnread(p.key("mobility"), entry.Mobility, nil)
+		}
+	}
+	if len(r.problems) > before {
+		return
+	}
+	inherited := map[string]bool{}
+	for number := 0; number < len(r.plan.Nodes) && !r.full(); number++ {
+		entry, p := r.entryOf(number)
+		m := movement{inherit(entry.Mobility, s.Mobility), p.key("mobility"), keysGiven(entry.Mobility), inherited}
+		r.move(&r.plan.Nodes[number], m, entry.Position, p)
+	}
+	r.refuseUnread("mobility", s.Mobility, inherited)
+	r.warnUnlisted()
+	switch s.Mobility.Model {
+	case modelRandomWaypoint:
+		s.Mobility.Pause = cmp.Or(s.Mobility.Pause, &Span[time.Duration]{})
+	case modelTrace:
+		s.Mobility.SpeedZero = cmp.Or(s.Mobility.SpeedZero, zeroStops)
+	}
+}
+
+// checkMobility checks the values at one level, and returns the model that holds there.
+func (r *resolver) checkMobility(p path, m *Mobility, model string) string {
+	checkSpan(r.report, p.key("speed"), m.Speed, maxSpeed)
+	checkSpan(r.report, p.key("pause"), m.Pause, maxTime)
+	if m.SpeedZero != "" {
+		m.SpeedZero = r.choose(p.key("speed_zero"), m.SpeedZero, zeroStops, zeroJumps)
+	}
+	for i, waypoint := range m.Waypoints {
+		at := p.key("waypoints").item(i)
+		if waypoint.To == nil {
+			r.fail(at, "this waypoint has no place; add to: [x, y]")
+		}
+		r.checkPoint(at.key("to"), waypoint.To)
+		within(r.report, at.key("at"), waypoint.At, 0, maxTime)
+		within(r.report, at.key("pause"), waypoint.Pause, 0, maxTime)
+		within(r.report, at.key("speed"), waypoint.Speed, 0.001, maxSpeed)
+	}
+	switch {
+	case m.Model != "":
+		return r.choose(p.key("model"), m.Model, modelStatic, modelWaypoints, modelRandomWaypoint, modelTrace)
+	case m.Trace != "":
+		return modelTrace
+	case m.Waypoints != nil:
+		return modelWaypoints
+	}
+	return model
+}
+
+func checkSpan[T ~float64 | ~int64](r *report, p path, span *Span[T], most T) {
+	if span != nil && within(r, p, &span.Min, 0, most) && within(r, p, &span.Max, 0, most) && span.Min > span.Max {
+		r.fail(p, "%s %s runs backwards; put the lower value first", p.name(), formatSpan(*span))
+	}
+}
+
+// refuseUnread refuses keys that neither their own model nor an inheriting node reads.
+func (r *resolver) refuseUnread(p path, m Mobility, inherited map[string]bool) {
+	for _, key := range keysGiven(m) {
+		if m.Model != "" && key != "model" && !inherited[key] && !slices.Contains(modelKeys[m.Model], key) {
+			r.failKey(p.key(key), "%s does not apply to the model %s; remove it, or name another model", key, m.Model)
+		}
+	}
+}
+
+func (r *resolver) move(node *plan.Node, m movement, position *Point, entry path) {
+	switch m.Model {
+	case modelStatic:
+		node.Mobility = plan.Mobility{Model: plan.Static, Start: position}
+	case modelRandomWaypoint:
+		m.use("pause")
+		if at := m.use("speed"); m.Speed == nil {
+			r.fail(m.use("model"), "random-waypoint needs a speed; add one, as in speed: 5km/h")
+		} else if m.Speed.Max == 0 {
+			r.fail(at, "at a speed of 0 nothing moves; give more, or use model: static")
+		}
+		node.Mobility = plan.Mobility{
+			Model: plan.RandomWaypoint, Start: position,
+			Speed: plan.Span[Speed](valueOr(m.Speed, Span[Speed]{})),
+			Pause: plan.Span[time.Duration](valueOr(m.Pause, Span[time.Duration]{})),
+		}
+	case modelWaypoints:
+		node.Mobility = plan.Mobility{Model: plan.Path, Path: r.waypointPath(m, position)}
+	case modelTrace:
+		r.follow(node, m, position, entry)
+	}
+}
+
+// fixed returns the one value of a span that waypoints read.
+func fixed[T ~float64 | ~int64](r *report, p path, span *Span[T]) *T {
+	if span == nil {
+		return nil
+	}
+	if span.Min != span.Max {
+		r.fail(p, "waypoints take one %s, not a span; give one value", p.name())
+	}
+	return &span.Max
+}
+
+func (r *resolver) waypointPath(m movement, start *Point) []plan.Fix {
+	list := m.use("waypoints")
+	if len(m.Waypoints) == 0 {
+		r.fail(m.use("model"), "the model waypoints needs some; add them, as in waypoints: [{at: 10s, to: [100, 0]}]")
+		return nil
+	}
+	last := plan.Fix{Position: valueOr(start, *m.Waypoints[0].To)}
+	fixes := []plan.Fix{last}
+	reach := func(at time.Duration, position Point) {
+		if next := (plan.Fix{At: at, Position: position}); next != last {
+			fixes, last = append(fixes, next), next
+		}
+	}
+	for i, waypoint := range m.Waypoints {
+		speed, pause, to := waypoint.Speed, waypoint.Pause, *waypoint.To
+		if speed == nil && waypoint.At == nil {
+			speed = fixed(r.report, m.use("speed"), m.Speed)
+		}
+		if pause == nil {
+			pause = fixed(r.report, m.use("pause"), m.Pause)
+		}
+		travel, possible := travelTime(last.Position, to, valueOr(speed, 0))
+		arrival := valueOr(waypoint.At, last.At+travel)
+		switch {
+		case speed == nil && waypoint.At == nil && !possible:
+			r.fail(list.item(i), "this waypoint has no time; add at, or a speed here or beside waypoints")
+			return nil
+		case speed != nil && !possible, arrival > maxTime:
+			r.fail(list.item(i), "this waypoint is not reached within %s; raise the speed", show(maxTime))
+			return nil
+		case arrival < last.At+travel:
+			r.fail(list.item(i).key("at"), "the node cannot be here at %s; give %s or later", show(arrival), show(last.At+travel))
+			return nil
+		case speed != nil:
+			reach(arrival-travel, last.Position)
+		}
+		reach(arrival, to)
+		reach(arrival+valueOr(pause, 0), to)
+	}
+	r.refuseIdleSpeed(m)
+	return fixes
+}
+
+// refuseIdleSpeed refuses a speed that stands beside waypoints which all have their own timing.
+func (r *resolver) refuseIdleSpeed(m movement) {
+	beside := slices.Contains(m.own, "speed") || !slices.Contains(m.own, "waypoints") && r.s.Mobility.Speed != nil
+	if beside && !slices.ContainsFunc(m.Waypoints, func(w Waypoint) bool { return w.At == nil && w.Speed == nil }) {
+		r.failKey(m.use("speed"), "speed is not used, since every waypoint has its own time or speed; remove it, or move it into a waypoint")
+	}
+}
+
+func travelTime(from, to Point, speed Speed) (travel time.Duration, possible bool) {
+	if from == to {
+		return 0, true
+	}
+	seconds := math.Hypot(math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y)), float64(to.Z-from.Z)) / float64(speed)
+	if seconds > maxTime.Seconds() {
+		return 0, false
+	}
+	return time.Duration(math.Round(seconds * 1e9)), true
+}
+
+func traceName(node ns2.Node) string { return "n" + strconv.Itoa(node.Number) }
+
+// follow gives a node its way in a trace.
+func (r *resolver) follow(node *plan.Node, m movement, position *Point, entry path) {
+	m.use("speed_zero")
+	at, ownTrace := m.use("trace"), slices.Contains(m.own, "trace")
+	if m.Trace == "" {
+		r.fail(m.use("model"), "the model trace needs a file; add trace: FILE")
+		return
+	}
+	trace := r.trace(at.parent(), m.Mobility)
+	if trace == nil {
+		return
+	}
+	number, _ := strconv.Atoi(strings.TrimPrefix(node.Name, "n"))
+	index, found := slices.BinarySearchFunc(trace.Nodes, number, func(n ns2.Node, number int) int { return cmp.Compare(n.Number, number) })
+	found = found && traceName(trace.Nodes[index]) == node.Name
+	if ownTrace && len(trace.Nodes) == 1 {
+		index, found = 0, true
+	}
+	switch {
+	case found && position != nil:
+		r.failKey(entry.key("position"), "the trace already places %s; remove position, or add mobility: {model: static}", node.Name)
+	case found:
+		node.Mobility = plan.Mobility{Model: plan.Path, Path: trace.Nodes[index].Path}
+		node.Label = cmp.Or(node.Label, strconv.Itoa(trace.Nodes[index].Number))
+	case position != nil && len(m.own) == 0:
+		node.Mobility = plan.Mobility{Model: plan.Static, Start: position}
+	default:
+		r.fail(entry.key("name"), "node %q is not in %s, whose nodes run from %s to %s; rename it, or give it a position or a mobility of its own",
+			node.Name, m.Trace, traceName(trace.Nodes[0]), traceName(trace.Nodes[len(trace.Nodes)-1]))
+	}
+}
+
+// warnUnlisted names the nodes of the scenario's trace that the list of nodes leaves out.
+func (r *resolver) warnUnlisted() {
+	if r.s.Mobility.Trace == "" {
+		return
+	}
+	trace := r.trace("mobility", r.s.Mobility)
+	if trace == nil {
+		return
+	}
+	var unlisted []string
+	for _, node := range trace.Nodes {
+		if _, listed := r.numbers[traceName(node)]; !listed {
+			unlisted = append(unlisted, traceName(node))
+		}
+	}
+	if len(unlisted) > 0 {
+		r.warn("mobility.trace", "left out %d node(s) of the trace that are not under nodes, the first being %s", len(unlisted), unlisted[0])
+	}
+}

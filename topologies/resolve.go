@@ -1,0 +1,151 @@
+package topologies
+
+import (
+	"cmp"
+	"path/filepath"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/manetbed/manetbed/internal/formats/ns2"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+const (
+	formatVersion   = 1
+	defaultDuration = time.Minute
+	maxTime         = 10000 * time.Hour
+	maxCoordinate   = Metres(1e9)
+	maxLinks        = 2_000_000 // directions
+	maxFlows        = 100_000
+)
+
+// A resolver turns a scenario into a plan. As it goes, it writes the defaults into its scenario.
+type resolver struct {
+	*report
+	s         Scenario
+	dir       string
+	protocols map[string]func() any
+	bare      bool
+	written   time.Duration // the longest duration given; an override may end the run earlier
+
+	plan    *plan.Plan
+	entries []int          // for each node, its index in s.Nodes, or -1
+	numbers map[string]int // of the nodes, by name in lower case
+	links   map[pair]int   // index in plan.Links
+	inputs  map[string]input
+	traces  map[traceKey]*ns2.Trace
+}
+
+// A pair is one direction between two nodes.
+type pair struct{ from, to int }
+
+func (p pair) reversed() pair { return pair{p.to, p.from} }
+
+func (p pair) directions(oneWay bool) []pair {
+	if oneWay {
+		return []pair{p}
+	}
+	return []pair{p, p.reversed()}
+}
+
+func newResolver(report *report, dir string, protocols map[string]func() any) *resolver {
+	return &resolver{
+		report: report, dir: dir, protocols: protocols, plan: &plan.Plan{},
+		numbers: map[string]int{}, links: map[pair]int{}, inputs: map[string]input{}, traces: map[traceKey]*ns2.Trace{},
+	}
+}
+
+func (r *resolver) resolve(seed *int64, duration time.Duration) {
+	r.header(seed)
+	before := len(r.problems)
+	edges := r.listNodes()
+	complete := len(r.problems) == before
+	r.radios()
+	r.routing()
+	r.expectations()
+	if !complete { // all else would only repeat the fault, as unknown nodes
+		return
+	}
+	r.privateFolders()
+	if r.plan.Geometric {
+		r.geometry()
+	} else {
+		r.graph(edges)
+	}
+	if !r.duration(duration) {
+		return
+	}
+	if r.bare {
+		r.completeBareFlow()
+	}
+	r.flows()
+	r.events()
+}
+
+func (r *resolver) header(seed *int64) {
+	s := &r.s
+	if s.Version != formatVersion && (s.Version != 0 || r.given("version")) {
+		r.fail("version", "version %d is not known to this release; write version: %d, or upgrade manetbed", s.Version, formatVersion)
+	}
+	s.Version = formatVersion
+	s.Name = cmp.Or(s.Name, nameOfFile(r.file))
+	if !isScenarioName(s.Name) {
+		r.fail("name", "name %q cannot name a folder; use at most 100 bytes, no slash, and no dot or dash at the start", s.Name)
+	}
+	s.Seed = cmp.Or(seed, s.Seed, new(int64(1)))
+	s.Seed = new(*s.Seed)
+	s.Capture = r.choose("capture", s.Capture, string(plan.CaptureHeaders), string(plan.CaptureFull), string(plan.CaptureNone))
+	s.ARP = cmp.Or(s.ARP, new(false))
+	dir, err := filepath.Abs(r.dir)
+	if err != nil {
+		r.fail("", "cannot find the scenario's folder: %v", err)
+	}
+	*r.plan = plan.Plan{Name: s.Name, Seed: *s.Seed, Dir: dir, Capture: plan.Capture(s.Capture), ARP: *s.ARP}
+}
+
+func isScenarioName(name string) bool {
+	return name != "" && len(name) <= 100 && name[0] != '.' && name[0] != '-' &&
+		!strings.ContainsAny(name, `/\`) && !strings.ContainsFunc(name, unicode.IsControl)
+}
+
+func (r *resolver) duration(override time.Duration) bool {
+	if r.s.Duration == 0 && !r.given("duration") {
+		r.s.Duration = defaultDuration
+		for _, trace := range r.traces {
+			if trace != nil {
+				r.s.Duration = max(r.s.Duration, min((trace.End+time.Second-1).Truncate(time.Second), maxTime))
+			}
+		}
+	}
+	if !within(r.report, "duration", &r.s.Duration, time.Millisecond, maxTime) {
+		return false
+	}
+	r.written = max(r.written, r.s.Duration, override)
+	if override != 0 {
+		r.s.Duration, r.values["duration"] = override, place{flag: "--duration"}
+	}
+	r.plan.Duration = r.s.Duration
+	return within(r.report, "duration", &r.s.Duration, time.Millisecond, maxTime)
+}
+
+func (r *resolver) checkPoint(p path, point *Point) {
+	if point != nil {
+		for i, value := range []Metres{point.X, point.Y, point.Z} {
+			within(r.report, p.item(i), &value, -maxCoordinate, maxCoordinate)
+		}
+	}
+}
+
+// refuseByGraph refuses a key that needs positions.
+func (r *resolver) refuseByGraph(p path) {
+	r.failKey(p, "%s does not apply where links or a topology decide who hears whom; remove it", p.name())
+}
+
+// valueOr returns what a pointer holds, or a default.
+func valueOr[T any](pointer *T, otherwise T) T {
+	if pointer == nil {
+		return otherwise
+	}
+	return *pointer
+}

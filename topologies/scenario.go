@@ -1,0 +1,181 @@
+// Package topologies is the scenario: its file, its validation, generated shapes, imported files
+// and the shipped examples. docs/scenario.md is the reference for every key.
+package topologies
+
+import (
+	"time"
+
+	"github.com/manetbed/manetbed/internal/units"
+)
+
+// The quantities of a scenario.
+type (
+	// Metres is a distance or a coordinate.
+	Metres = units.Metres
+	// Speed is in metres a second.
+	Speed = units.Speed
+	// DBm is a power, in decibels above one milliwatt.
+	DBm = units.DBm
+	// Decibels is a gain.
+	Decibels = units.Decibels
+	// Hertz is a frequency.
+	Hertz = units.Hertz
+	// BitRate is in bits a second. 0 is no limit.
+	BitRate = units.BitRate
+	// Ratio is a share from 0 to 1.
+	Ratio = units.Ratio
+	// Point is a position.
+	Point = units.Point
+)
+
+// Scenario mirrors the YAML file. Here and in the types below, a zero or nil field is a key that
+// was not given, and takes its default.
+type Scenario struct {
+	Version  int           `yaml:"version"`
+	Name     string        `yaml:"name"`
+	Seed     *int64        `yaml:"seed"`
+	Duration time.Duration `yaml:"duration"`
+	Area     *Area         `yaml:"area"`
+	Capture  string        `yaml:"capture"`
+	ARP      *bool         `yaml:"arp"`
+	Private  []string      `yaml:"private"`
+	Radio    Radio         `yaml:"radio"`
+	Mobility Mobility      `yaml:"mobility"`
+	Routing  Routing       `yaml:"routing"`
+	Topology *Topology     `yaml:"topology"`
+	Nodes    []Node        `yaml:"nodes"`
+	Links    []Link        `yaml:"links"` // not nil, even if empty, makes it a scenario by graph
+	Flows    []Flow        `yaml:"flows"`
+	Events   []Event       `yaml:"events"`
+	Expect   []string      `yaml:"expect"`
+}
+
+// Area is the rectangle from the origin in which positions are drawn.
+type Area struct{ Width, Height Metres }
+
+// Node is one node or, with Count, a group whose names are Name and a number.
+type Node struct {
+	Name     string   `yaml:"name"`
+	Count    int      `yaml:"count"`
+	First    int      `yaml:"first"` // the number of the group's first node
+	Label    string   `yaml:"label"`
+	Position *Point   `yaml:"position"`
+	Radio    Radio    `yaml:"radio"`
+	Mobility Mobility `yaml:"mobility"`
+	Routing  Routing  `yaml:"routing"`
+	Private  []string `yaml:"private"`
+}
+
+// Radio is a transmitter and receiver, and the quality of the links from it.
+type Radio struct {
+	Range       *Metres   `yaml:"range"`
+	TxPower     *DBm      `yaml:"tx_power"`
+	Sensitivity *DBm      `yaml:"sensitivity"`
+	Gain        *Decibels `yaml:"gain"`
+	Frequency   *Hertz    `yaml:"frequency"`
+	Propagation string    `yaml:"propagation"`
+	MAC         string    `yaml:"mac"`
+	Quality     `yaml:",inline"`
+}
+
+// Quality is what each direction of a link does to frames.
+type Quality struct {
+	Loss   *Ratio         `yaml:"loss"`
+	Delay  *time.Duration `yaml:"delay"`
+	Jitter *time.Duration `yaml:"jitter"`
+	Rate   *BitRate       `yaml:"rate"`
+	Queue  *int           `yaml:"queue"`
+}
+
+// Mobility says how nodes move.
+type Mobility struct {
+	Model     string               `yaml:"model"`
+	Speed     *Span[Speed]         `yaml:"speed"`
+	Pause     *Span[time.Duration] `yaml:"pause"`
+	Waypoints []Waypoint           `yaml:"waypoints"`
+	Trace     string               `yaml:"trace"`
+	SpeedZero string               `yaml:"speed_zero"`
+}
+
+// Span is a range to draw from, written 0..3m/s, or one value where Min equals Max.
+type Span[T ~float64 | ~int64] struct{ Min, Max T }
+
+// Waypoint is a place to go to, by a time or at a speed.
+type Waypoint struct {
+	At    *time.Duration `yaml:"at"` // of arrival
+	To    *Point         `yaml:"to"`
+	Speed *Speed         `yaml:"speed"`
+	Pause *time.Duration `yaml:"pause"`
+}
+
+// Routing names a protocol or a command.
+type Routing struct {
+	Protocol string `yaml:"protocol"`
+	Command  string `yaml:"command"`
+	// Options holds the protocol's own keys. A value is text as in the file ("500ms"), a value of
+	// the option's own type, or a slice of these.
+	Options map[string]any `yaml:",inline"`
+}
+
+// Topology imports or generates a graph.
+type Topology struct {
+	File    string `yaml:"file"`
+	Quality *bool  `yaml:"quality"`
+	Shape   string `yaml:"shape"`
+	Size    []int  `yaml:"size"`
+	Fanout  int    `yaml:"fanout"`
+}
+
+// Link joins two nodes, in both directions unless OneWay is set.
+type Link struct {
+	From    string `yaml:"from"`
+	To      string `yaml:"to"`
+	OneWay  bool   `yaml:"one_way"`
+	RSSI    *DBm   `yaml:"rssi"`
+	Quality `yaml:",inline"`
+}
+
+// Flow is a constant stream of UDP packets or, with Random, that many between drawn pairs.
+type Flow struct {
+	From   string         `yaml:"from"`
+	To     string         `yaml:"to"`
+	Random int            `yaml:"random"`
+	Rate   *FlowRate      `yaml:"rate"`
+	Size   int            `yaml:"size"`
+	Start  *time.Duration `yaml:"start"`
+	Stop   *time.Duration `yaml:"stop"`
+}
+
+// FlowRate is either payload bits or packets a second.
+type FlowRate struct {
+	Bits    BitRate
+	Packets float64
+}
+
+// Event is one action at one time.
+type Event struct {
+	At       *time.Duration `yaml:"at"`
+	Cut      []string       `yaml:"cut"`
+	Restore  []string       `yaml:"restore"`
+	OneWay   bool           `yaml:"one_way"`
+	Link     *Link          `yaml:"link"`
+	RadioOff string         `yaml:"radio_off"`
+	RadioOn  string         `yaml:"radio_on"`
+	Move     string         `yaml:"move"`
+	To       *Point         `yaml:"to"`
+	Node     string         `yaml:"node"`
+	Exec     string         `yaml:"exec"`
+	Stop     string         `yaml:"stop"`
+	Start    string         `yaml:"start"`
+}
+
+// Options are the overrides and the protocols that a scenario is resolved with.
+type Options struct {
+	Set      []string      // each key.path=value
+	Seed     *int64        // nil keeps the scenario's
+	Duration time.Duration // 0 keeps the scenario's
+	// Protocols gives, for each protocol's name, a function that returns a pointer to a new struct
+	// of its options, holding the defaults.
+	Protocols map[string]func() any
+	Warn      func(string) // may be nil
+}
