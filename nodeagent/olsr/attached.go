@@ -14,10 +14,8 @@ import (
 func (a *agent) receiveMID(m message, origin *node) {
 	a.nodes.aliases = true
 	for body := m.body(); len(body) > 0; body = body[addrLen:] {
-		iface := readAddr(body).host()
-		a.attach(origin, iface, m)
-		if alias := a.nodes.find(iface); alias != nil && !alias.local {
-			alias.main, alias.aliasUntil = m.originator(), a.now+m.validity()
+		if iface := a.attach(&origin.interfaces, readAddr(body).host(), m); iface != nil {
+			iface.owners = append(iface.owners, origin)
 		}
 	}
 	a.purgeAttached(origin)
@@ -26,11 +24,22 @@ func (a *agent) receiveMID(m message, origin *node) {
 // mainAddr resolves an interface's address (5.5).
 func (a *agent) mainAddr(iface addr) addr {
 	if a.nodes.aliases {
-		if n := a.nodes.find(iface.host()); n != nil && n.aliasUntil > a.now {
-			return n.main
+		if n := a.nodes.find(iface.host()); n != nil && n.id != self && len(n.owners) > 0 {
+			return n.owners[0].prefix.addr()
 		}
 	}
 	return iface
+}
+
+// neighborWith finds the neighbour that has an interface, by our link to it or else by its MIDs.
+func (a *agent) neighborWith(iface addr, l *link) *neighbor {
+	if l != nil {
+		return l.neighbor
+	}
+	if main := a.nodes.find(a.mainAddr(iface).host()); main != nil {
+		return main.neighbor
+	}
+	return nil
 }
 
 // receiveHNA records a gateway's networks (12.5). It skips an entry whose mask is not a mask, since
@@ -39,7 +48,7 @@ func (a *agent) receiveHNA(m message, origin *node) {
 	for body := m.body(); len(body) > 0; body = body[networkLen:] {
 		mask := readAddr(body[addrLen:])
 		if length := bits.OnesCount32(uint32(mask)); mask == netmask(length) {
-			a.attach(origin, (readAddr(body) & mask).network(length), m)
+			a.attach(&origin.networks, (readAddr(body) & mask).network(length), m)
 		}
 	}
 	a.purgeAttached(origin)
@@ -47,14 +56,23 @@ func (a *agent) receiveHNA(m message, origin *node) {
 
 func netmask(length int) addr { return addr(math.MaxUint32) << (32 - length) }
 
-func (a *agent) attach(origin *node, p prefix, m message) {
-	if _, added := a.putArc(&origin.attached, p, 0, a.now+m.validity()); added {
-		a.routing.stale = true
+// attach adds or refreshes a tuple. If the tuple is new, it returns what it leads to.
+func (a *agent) attach(set *arcSet, p prefix, m message) *node {
+	tuple, added := a.putArc(set, p, 0, a.now+m.validity())
+	if !added {
+		return nil
 	}
+	a.routing.stale = true
+	return a.nodes.byID[tuple.to]
 }
 
 func (a *agent) purgeAttached(origin *node) {
-	a.purge(&origin.attached, func(id) { a.routing.stale = true })
+	a.purge(&origin.networks, func(id) { a.routing.stale = true })
+	a.purge(&origin.interfaces, func(to id) {
+		iface := a.nodes.byID[to]
+		iface.owners = slices.DeleteFunc(iface.owners, func(owner *node) bool { return owner == origin })
+		a.routing.stale = true
+	})
 }
 
 // sendHNA announces our networks (12.3).

@@ -17,9 +17,9 @@ type linkQuality struct {
 	silences int           // losses counted so since the last packet
 }
 
-// startQuality begins with a link's first packet.
+// startQuality begins with a link's first packet (14.3).
 func (a *agent) startQuality(l *link, seq uint16) {
-	l.quality = linkQuality{value: a.scaling, pending: a.scaling <= a.high, lastSeq: seq}
+	l.quality = linkQuality{value: a.scaling, pending: true, lastSeq: seq}
 }
 
 // countPacket counts a packet that arrived, after those that its number shows to be missing.

@@ -47,7 +47,7 @@ func (a *agent) reviewNeighbor(n *neighbor) {
 		if symmetric := l.symUntil > a.now && !l.quality.pending; symmetric != l.symmetric {
 			l.symmetric, a.routing.stale = symmetric, true
 		}
-		if l.symmetric && (via == nil || l.cost < via.cost) {
+		if l.symmetric && (via == nil || l.cost < via.cost || l.cost == via.cost && l.iface == n.node) {
 			via = l
 		}
 	}

@@ -50,10 +50,10 @@ type node struct {
 	duplicates []duplicate
 	topology   arcSet // from its TCs
 	ansn       uint16 // of all of those
-	attached   arcSet // from its MIDs and HNAs
+	interfaces arcSet // from its MIDs
+	networks   arcSet // from its HNAs
 
-	main       addr // if this is a further interface of a router
-	aliasUntil time.Duration
+	owners []*node // the routers whose interfaces hold this one, the earliest first
 }
 
 type nodeTable struct {
@@ -114,7 +114,8 @@ func (a *agent) collectNodes() {
 	}
 	for _, n := range t.byID {
 		mention(&n.topology)
-		mention(&n.attached)
+		mention(&n.interfaces)
+		mention(&n.networks)
 		if n.neighbor != nil {
 			mention(&n.neighbor.twoHop)
 		}
@@ -133,5 +134,5 @@ func (a *agent) collectNodes() {
 func (n *node) idle(now time.Duration) bool {
 	remembered := len(n.duplicates) > 0 && n.duplicates[len(n.duplicates)-1].until > now
 	return !n.local && !remembered && n.link == nil && n.neighbor == nil &&
-		len(n.topology.arcs) == 0 && len(n.attached.arcs) == 0
+		len(n.topology.arcs) == 0 && len(n.interfaces.arcs) == 0 && len(n.networks.arcs) == 0
 }

@@ -50,8 +50,8 @@ type agent struct {
 	nextExpiry                 time.Duration // no tuple expires before this
 	alarm                      time.Duration // as last given to the host
 
-	restarted, renumbered bool
-	malformed, overflows  uint64
+	restarted            bool
+	malformed, overflows uint64
 }
 
 func newAgent(host nodeagent.Host, node nodeagent.Node, o *options) *agent {
@@ -112,9 +112,6 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 		return
 	}
 	a.advance(now)
-	if a.restarted && !a.renumbered {
-		a.renumber(messages)
-	}
 	from := a.linkTo(sender)
 	if from != nil && a.hysteresis {
 		a.countPacket(from, seq)
@@ -126,8 +123,10 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 		case m.ttl() == 0 || m.originator() == a.addr: // 3.4, step 2
 		case m.isHello():
 			from = a.receiveHello(m, sender, seq, frame.Signal)
-		case from != nil && from.neighbor.symmetric():
-			a.receiveFlooded(m, from.neighbor)
+		default:
+			if n := a.neighborWith(sender, from); n.symmetric() {
+				a.receiveFlooded(m, n)
+			}
 		}
 	}
 	a.settle()

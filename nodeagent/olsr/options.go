@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/manetbed/manetbed/internal/address"
 )
 
 // Willingness (18.8).
@@ -102,7 +104,7 @@ func (o *options) resolve() config {
 		scaling:       o.HysteresisScaling,
 	}
 	c.hnaHold = cmp.Or(o.HNAHoldTime, 3*c.hnaInterval)
-	c.maxJitter = c.shortestInterval() / 4
+	c.maxJitter = min(c.helloInterval/4, c.shortestInterval()/2) // 18.9, if the other intervals allow
 	if o.MaxJitter != nil {
 		c.maxJitter = *o.MaxJitter
 	}
@@ -240,6 +242,9 @@ func parseNetworks(texts []string) ([]prefix, error) {
 		}
 		if p != p.Masked() {
 			return nil, fmt.Errorf("hna: %q has bits set beyond its length; did you mean %v?", text, p.Masked())
+		}
+		if mesh := address.Subnet4; p.Bits() >= mesh.Bits() && mesh.Contains(p.Addr()) { // 11.1
+			return nil, fmt.Errorf("hna: %q is within %v, where the nodes' own addresses are; use another network", text, mesh)
 		}
 		networks = append(networks, readAddr(p.Addr().AsSlice()).network(p.Bits()))
 	}

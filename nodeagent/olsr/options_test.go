@@ -45,6 +45,7 @@ func TestRefusedOptions(t *testing.T) {
 		"hysteresis: true, hysteresis_scaling: 0": "hysteresis_scaling: 0 must be",
 		"hna_interval: 1s":                        "hna_interval: has no effect",
 		`hna: ["fd00::/8"]`:                       `hna: "fd00::/8" is not an IPv4 network`,
+		"hna: [10.77.0.3/32]":                     `hna: "10.77.0.3/32" is within 10.77.0.0/16`,
 		"hna: [10.1.2.3/8]":                       `hna: "10.1.2.3/8" has bits set beyond its length; did you mean 10.0.0.0/8?`,
 	} {
 		if err := fromYAML(t, "{"+text+"}").Validate(); err == nil || !strings.HasPrefix(err.Error(), want) {

@@ -13,7 +13,7 @@ const (
 	ipTTL            uint8 = 64 // no router forwards this broadcast, and Wireshark remarks on a TTL of 1
 )
 
-// outbox is the one packet being filled. It leaves when its first message is due or it is full,
+// outbox is the one packet being filled. It leaves when any of its messages is due or it is full,
 // and takes the others along (3.5).
 type outbox struct {
 	payload               []byte
@@ -51,9 +51,7 @@ func (a *agent) forward(m message) {
 	a.out.payload = append(a.out.payload, m...)
 	a.out.payload[start+ttlAt]--
 	a.out.payload[start+hopCountAt]++
-	if a.out.flushAt == never {
-		a.out.flushAt = a.now + a.jitter()
-	}
+	a.out.flushAt = min(a.out.flushAt, a.now+a.jitter())
 }
 
 func (a *agent) makeRoom(size int) {

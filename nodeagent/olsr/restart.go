@@ -1,7 +1,5 @@
 package olsr
 
-import "hash/crc32"
-
 // The RFC has no rule for a restart. The network still holds the node's old message numbers in its
 // duplicate sets and its old ANSN in its topology sets, and the node knows neither.
 
@@ -12,15 +10,6 @@ func (a *agent) resume() {
 	a.advert.ansn = uint16(a.rand.Uint32())
 	a.advert.heldUntil = a.now + a.topologyHold
 	a.advert.resetUntil = a.now + a.topologyHold
-}
-
-// renumber shifts the numbers by the first packet heard, so that two restarts differ even if both
-// were given the same random stream.
-func (a *agent) renumber(heard []byte) {
-	sum := crc32.ChecksumIEEE(heard)
-	a.out.messageSeq += uint16(sum)
-	a.advert.ansn += uint16(sum >> 16)
-	a.renumbered = true
 }
 
 // resetANSN precedes a TC while others may hold an ANSN from before the restart. Half of all such

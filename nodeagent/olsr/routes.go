@@ -10,6 +10,7 @@ type routing struct {
 	tree      pathTree
 	starts    []start
 	wanted    []path  // by id: the tree's paths, and those to what is attached
+	known     []path  // wanted, as it was before a step
 	installed []route // by id
 }
 
@@ -76,24 +77,43 @@ func (a *agent) updateRoutes() {
 	r.tree.compute(r.starts, a.arcsFrom)
 	r.gateways = false
 	r.wanted = append(r.wanted[:0], r.tree.paths...)
-	for _, l := range a.links {
-		if l.symmetric {
-			r.attach(l.iface.id, l.neighbor.node.id)
-		}
-	}
-	for _, router := range r.tree.order {
-		for _, arc := range a.nodes.byID[router].attached.arcs {
-			r.attach(arc.to, router)
-			r.gateways = true
-		}
-	}
+	a.routeLinks()
+	a.routeAttached(func(n *node) []arc { return n.interfaces.arcs }, func(_, known *path) bool { return !known.exists() })
+	a.routeAttached(func(n *node) []arc { return n.networks.arcs }, func(p, known *path) bool { return p.cost < known.cost })
 	a.installRoutes()
 }
 
-// attach routes a prefix by the nearest router that has it (12.6), unless it is a router itself.
-func (r *routing) attach(target, router id) {
-	if !r.tree.paths[target].exists() && r.tree.paths[router].better(&r.wanted[target]) {
-		r.wanted[target] = r.tree.paths[router]
+// routeLinks makes each further interface of a neighbour its own next hop (10, step 2), unless the
+// metric avoids the direct way to that neighbour.
+func (a *agent) routeLinks() {
+	r := &a.routing
+	for _, l := range a.links {
+		if l.symmetric && l.iface != l.neighbor.node {
+			p := r.tree.paths[l.neighbor.node.id]
+			if p.hops == 1 {
+				p.preference = uint64(l.addr())
+			}
+			r.wanted[l.iface.id] = p
+		}
+	}
+}
+
+// routeAttached routes each prefix by the best router that has it, if that path replaces the one
+// known from the earlier steps. An interface's replaces none (10, step 4), and a network's a longer
+// one (12.6).
+func (a *agent) routeAttached(attached func(*node) []arc, replaces func(p, known *path) bool) {
+	r := &a.routing
+	r.known = r.known[:0]
+	for _, router := range r.tree.order {
+		p := &r.tree.paths[router]
+		for _, arc := range attached(a.nodes.byID[router]) {
+			if len(r.known) == 0 {
+				r.known, r.gateways = append(r.known, r.wanted...), true
+			}
+			if replaces(p, &r.known[arc.to]) && p.better(&r.wanted[arc.to]) {
+				r.wanted[arc.to] = *p
+			}
+		}
 	}
 }
 

@@ -184,8 +184,11 @@ func (m message) checkHello() error {
 		if len(links) < linkHeaderLen || sizeField(links) < linkHeaderLen || sizeField(links) > len(links) {
 			return errBodySize
 		}
-		var entries []byte
-		_, entries, links = nextLinkMessage(links)
+		code, entries, rest := nextLinkMessage(links)
+		links = rest
+		if !code.valid() {
+			continue // discarded unread (6.1)
+		}
 		if err := m.checkEntries(entries); err != nil {
 			return err
 		}

@@ -68,32 +68,43 @@ func TestMessagesOfACutPacket(t *testing.T) {
 	}
 }
 
-// tshark runs a chain of four with a gateway at node 0, and decodes fields of the matching packets.
-func tshark(t *testing.T, settings []setting, filter string, fields ...string) []string {
+// record writes what a network sends to a capture.
+func record(t *testing.T, net *agenttest.Network) *bytes.Buffer {
 	var capture bytes.Buffer
 	writer := pcapgo.NewWriter(&capture)
 	if err := writer.WriteFileHeader(1500, layers.LinkTypeRaw); err != nil {
 		t.Fatal(err)
 	}
-	net := agenttest.New(1)
 	net.OnSend = func(_ *agenttest.Node, packet []byte) {
 		info := gopacket.CaptureInfo{Timestamp: time.Unix(0, 0).Add(net.Now()), CaptureLength: len(packet), Length: len(packet)}
 		if err := writer.WritePacket(info, packet); err != nil {
 			t.Fatal(err)
 		}
 	}
+	return &capture
+}
+
+// recordChain runs a chain of four with a gateway at node 0.
+func recordChain(t *testing.T, settings ...setting) *bytes.Buffer {
+	net := agenttest.New(1)
+	capture := record(t, net)
 	net.Add(Definition(), validOptions(t, append(settings, func(o *options) { o.HNA = []string{"192.168.4.0/22"} })...))
 	for range 3 {
 		net.Add(Definition(), validOptions(t, settings...))
 	}
 	chain(net)
 	net.Run(120 * second)
+	return capture
+}
+
+// tshark decodes fields of the matching packets, and returns the distinct lines.
+func tshark(t *testing.T, capture *bytes.Buffer, filter string, fields ...string) []string {
 	args := []string{"-r", "-", "-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-Y", filter, "-T", "fields", "-E", "separator=/s"}
 	for _, field := range fields {
 		args = append(args, "-e", field)
 	}
 	cmd := exec.Command(testenv.Tool(t, "tshark"), args...)
-	cmd.Stdin = &capture
+	cmd.Stdin = capture
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatal(err)
@@ -108,7 +119,7 @@ func tshark(t *testing.T, settings []setting, filter string, fields ...string) [
 
 func TestTsharkFindsNoFault(t *testing.T) {
 	for _, settings := range [][]setting{{}, {rssi}} {
-		got := tshark(t, settings, "frame", "frame.protocols", "ip.dst", "udp.dstport", "ip.checksum.status",
+		got := tshark(t, recordChain(t, settings...), "frame", "frame.protocols", "ip.dst", "udp.dstport", "ip.checksum.status",
 			"udp.checksum.status", "_ws.malformed", "_ws.expert.message")
 		if want := []string{"raw:ip:udp:olsr 255.255.255.255 698 1 1"}; !slices.Equal(got, want) {
 			t.Errorf("tshark reads %q, want %q", got, want)
@@ -117,7 +128,7 @@ func TestTsharkFindsNoFault(t *testing.T) {
 }
 
 func TestTsharkReadsTheFields(t *testing.T) {
-	got := tshark(t, nil, "ip.src == 10.77.0.2 && frame.time_relative > 20 && count(olsr.message_type) == 1",
+	got := tshark(t, recordChain(t), "ip.src == 10.77.0.2 && frame.time_relative > 20 && count(olsr.message_type) == 1",
 		"olsr.message_type", "olsr.message_size", "olsr.origin_addr", "olsr.vtime", "olsr.ttl", "olsr.hop_count",
 		"olsr.htime", "olsr.willingness", "olsr.link_type", "olsr.neighbor_addr", "olsr.network_addr", "olsr.netmask")
 	want := []string{
@@ -128,6 +139,22 @@ func TestTsharkReadsTheFields(t *testing.T) {
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("tshark reads\n%s\nwant\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
+	}
+}
+
+// An agent with one interface originates no MID (5.2), so this is one that it acted on and forwarded.
+func TestTsharkReadsAForwardedMID(t *testing.T) {
+	s := newScript(t)
+	s.next(typeHello) // so that no HELLO shares the packet
+	capture := record(t, s.Network)
+	s.hello(1, listed(codeMPR, 0, 2))
+	s.hear(1, rawMID(2, fifteenSeconds, 7, 12, 22))
+	s.wantRoute(22, 1, 2)
+	s.Run(60 * second)
+	got := tshark(t, capture, "olsr.message_type == 3", "olsr.message_size", "olsr.origin_addr", "olsr.vtime", "olsr.ttl",
+		"olsr.hop_count", "olsr.message_seq_num", "olsr.interface_addr", "_ws.malformed", "_ws.expert.message")
+	if want := []string{"20 10.77.0.3 15 254 1 7 10.77.0.13,10.77.0.23"}; !slices.Equal(got, want) {
+		t.Errorf("tshark reads %q, want %q", got, want)
 	}
 }
 
