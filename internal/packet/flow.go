@@ -2,7 +2,7 @@ package packet
 
 import "encoding/binary"
 
-// FlowPort is the UDP port of the testbed's own flows, at both ends.
+// FlowPort is the UDP port that the testbed's own flows go to. They come from the next one.
 const FlowPort = 47700
 
 // FlowHeaderLen is the size of the mark that starts a flow's payload, and so the smallest payload.

@@ -59,13 +59,13 @@ func junitOf(s *analysis.Summary) ([]byte, error) {
 		return nil, err
 	}
 	suite := junitSuite{
-		Name: harmless(s.Scenario), Time: fmt.Sprintf("%.3f", s.Duration), Output: story.String(),
+		Name: Harmless(s.Scenario), Time: fmt.Sprintf("%.3f", s.Duration), Output: story.String(),
 		Cases: []junitCase{runCase(s)},
 	}
 	for _, e := range s.Expectations {
-		c := junitCase{Name: harmless(e.Text)}
+		c := junitCase{Name: Harmless(e.Text)}
 		if !e.Passed {
-			c.Failure = &junitProblem{harmless(measurement(s, e) + ", expected " + wanted(e)), story.String()}
+			c.Failure = &junitProblem{Harmless(measurement(s, e) + ", expected " + wanted(e)), story.String()}
 		}
 		suite.Cases = append(suite.Cases, c)
 	}
@@ -90,12 +90,12 @@ func junitOf(s *analysis.Summary) ([]byte, error) {
 func runCase(s *analysis.Summary) junitCase {
 	var lines []string
 	for _, fault := range s.Invalid {
-		lines = append(lines, harmless(fault.Reason), "remedy: "+harmless(fault.Remedy))
+		lines = append(lines, Harmless(fault.Reason), "remedy: "+Harmless(fault.Remedy))
 	}
 	for _, f := range s.Failures {
-		lines = append(lines, harmless(failureLine(f)))
+		lines = append(lines, Harmless(failureLine(f)))
 		for _, line := range logLines(f) {
-			lines = append(lines, "| "+harmless(line))
+			lines = append(lines, "| "+Harmless(line))
 		}
 	}
 	if s.Interrupted {

@@ -57,13 +57,13 @@ type text struct {
 // row writes a line, whose cells align with those of the lines around it.
 func (t text) row(cells ...string) {
 	for i, cell := range cells {
-		cells[i] = harmless(cell)
+		cells[i] = Harmless(cell)
 	}
 	fmt.Fprintf(t.table, "  %s\n", strings.Join(cells, "\t"))
 }
 
-// harmless spells out what a terminal would obey or hide.
-func harmless(s string) string {
+// Harmless spells out what a terminal would obey or hide.
+func Harmless(s string) string {
 	var b strings.Builder
 	for _, r := range s {
 		switch {
@@ -90,7 +90,7 @@ func (t text) headline() {
 			verdict = "STOPPED" // half a run has not passed
 		}
 	}
-	fmt.Fprintf(t.table, "%s  %s  seed %d  %s  %s\n", verdict, harmless(t.Scenario), t.Seed, count(int64(t.Nodes), "node"), length)
+	fmt.Fprintf(t.table, "%s  %s  seed %d  %s  %s\n", verdict, Harmless(t.Scenario), t.Seed, count(int64(t.Nodes), "node"), length)
 }
 
 func count(n int64, thing string) string {

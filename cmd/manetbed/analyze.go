@@ -1,0 +1,33 @@
+package main
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/manetbed/manetbed/internal/report"
+	"github.com/manetbed/manetbed/internal/results"
+)
+
+func analyzeCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "analyze",
+		Usage:     "recompute a run's results from the evidence in its folder",
+		ArgsUsage: "DIR",
+		Flags:     []cli.Flag{jsonFlag(), quietFlag()},
+		Action:    analyze,
+	}
+}
+
+func analyze(c *cli.Context) error {
+	if err := wantArguments(c, 1, 1); err != nil {
+		return err
+	}
+	dir := c.Args().First()
+	summary, err := results.Analyze(dir)
+	if err != nil {
+		return err
+	}
+	if err := report.Write(dir, summary); err != nil { // an archived folder may be read-only
+		warn(c, "the folder keeps its old summary: "+err.Error())
+	}
+	return printSummary(c, summary, dir)
+}

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/report"
+	"github.com/manetbed/manetbed/internal/results"
+	"github.com/manetbed/manetbed/orchestrator"
+)
+
+func runCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "run",
+		Usage:     "run a scenario to its end, and report its loops and flow cuts",
+		ArgsUsage: "[SCENARIO]",
+		Description: "SCENARIO is a YAML file, the name of a shipped scenario, or a topology or movement file.\n" +
+			"Without one, the shipped demo runs.",
+		Flags:  scenarioFlags(append(labFlags(), jsonFlag(), quietFlag())...),
+		Action: run,
+	}
+}
+
+func labFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "out", Usage: "write the results to `DIR`", DefaultText: "results/NAME-SEED"},
+		&cli.StringFlag{Name: "backend", Usage: "carry frames with `BACKEND`: auto, kernel or user", Value: "auto"},
+	}
+}
+
+func labOptions(c *cli.Context) (orchestrator.Options, error) {
+	options := orchestrator.Options{Out: c.String("out"), Backend: c.String("backend")}
+	if !slices.Contains([]string{"auto", "kernel", "user"}, options.Backend) {
+		return options, fmt.Errorf("--backend %s: choose auto, kernel or user", options.Backend)
+	}
+	if c.IsSet("out") && options.Out == "" {
+		return options, errors.New("--out is empty; name a folder")
+	}
+	return options, nil
+}
+
+func run(c *cli.Context) error {
+	if err := wantArguments(c, 0, 1); err != nil {
+		return err
+	}
+	options, err := labOptions(c)
+	if err != nil {
+		return err
+	}
+	scenario, err := loadScenario(c, cmp.Or(c.Args().First(), "demo"))
+	if err != nil {
+		return err
+	}
+	ctx, release := interruptible(c.Context)
+	defer release()
+	progress := newProgress(c.App.ErrWriter, scenario.Plan())
+	if !c.Bool("quiet") {
+		options.Progress = progress.show
+	}
+	result, fault := orchestrator.Run(ctx, scenario, options)
+	progress.clear()
+
+	var verdict error
+	if result != nil {
+		verdict = printSummary(c, result.Summary, result.Dir)
+	}
+	var interrupted exit
+	switch {
+	case fault != nil:
+		return labFault(fault)
+	case errors.As(context.Cause(ctx), &interrupted):
+		return interrupted
+	case result.Summary.Interrupted: // the supervisor itself was told to stop
+		return exit{code: 128 + int(syscall.SIGTERM)}
+	}
+	return verdict
+}
+
+func labFault(err error) error {
+	if errors.Is(err, results.ErrTaken) {
+		return exit{exitUsage, err}
+	}
+	return exit{exitHost, err}
+}
+
+// interruptible ends the context at the first signal, with the exit code as its cause. A second
+// signal ends the command at once, and the lab with it.
+func interruptible(parent context.Context) (ctx context.Context, release func()) {
+	ctx, cancel := context.WithCancelCause(parent)
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	// A closed pipe must not end a run that has results to write.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	go func() {
+		if first, ok := <-signals; ok {
+			code := 128 + int(first.(syscall.Signal))
+			cancel(exit{code: code})
+			// timeout(1) sends one signal twice, to the process and to its group.
+			for deaf := time.Now().Add(time.Second); ; {
+				if _, ok := <-signals; !ok {
+					return
+				} else if time.Now().After(deaf) {
+					os.Exit(code)
+				}
+			}
+		}
+	}()
+	return ctx, func() {
+		signal.Stop(signals)
+		close(signals)
+		cancel(nil)
+	}
+}
+
+// printSummary prints a run's results, and returns its verdict as an error.
+func printSummary(c *cli.Context, summary *analysis.Summary, dir string) error {
+	var err error
+	if c.Bool("json") {
+		err = printJSON(c, summary)
+	} else {
+		err = printed(report.Text(c.App.Writer, summary, dir))
+	}
+	if code := summary.ExitCode(); err == nil && code != 0 {
+		return exit{code: code}
+	}
+	return err
+}

@@ -1,0 +1,29 @@
+// Package agentlink is what passes between a lab and an agent process: settings in an environment
+// variable, and reports on a pipe.
+package agentlink
+
+import "encoding/json"
+
+// SettingsVariable names the environment variable that holds Settings as JSON.
+const SettingsVariable = "MANETBED_AGENT"
+
+// ReportFD is the descriptor to which an agent writes Reports, one JSON line a write.
+const ReportFD = 3
+
+// Settings is what an agent is told.
+type Settings struct {
+	Protocol    string          `json:"protocol"`
+	Options     json.RawMessage `json:"options"`
+	Node        int             `json:"node"`
+	Name        string          `json:"name"`
+	Seed        int64           `json:"seed"`
+	Starts      int             `json:"starts"` // how many agents ran in this node before
+	Sensitivity float64         `json:"sensitivity"`
+}
+
+// Report is what an agent says about its process, never about its routing.
+type Report struct {
+	Node  int   `json:"node"`
+	Ready bool  `json:"ready,omitempty"` // it is listening
+	Drops int64 `json:"drops,omitempty"` // further frames that it was too slow to read
+}

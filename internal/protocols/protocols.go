@@ -1,0 +1,34 @@
+// Package protocols is the table of built-in agents, and hands their options and decoders to the
+// packages that must not know them.
+package protocols
+
+import (
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/nodeagent"
+	"github.com/manetbed/manetbed/nodeagent/olsr"
+)
+
+// Agents lists the built-in protocols.
+func Agents() []nodeagent.Definition {
+	return []nodeagent.Definition{
+		olsr.Definition(),
+	}
+}
+
+// Options gives validation each protocol's settings.
+func Options() map[string]func() any {
+	options := map[string]func() any{}
+	for _, agent := range Agents() {
+		options[agent.Name] = agent.Options
+	}
+	return options
+}
+
+// Decoders gives the analysis each protocol's control messages.
+func Decoders() []analysis.Decoder {
+	var decoders []analysis.Decoder
+	for _, agent := range Agents() {
+		decoders = append(decoders, analysis.Decoder{Protocol: agent.Name, Port: agent.Port, Messages: agent.Messages})
+	}
+	return decoders
+}

@@ -1,0 +1,145 @@
+// Package results makes a run's results folder, and turns a finished one into its summary.
+package results
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/topologies"
+)
+
+// The folders in a results folder, beside the logs.
+const (
+	ScratchDir = "nodes"
+	inputsDir  = "inputs"
+	stagingDir = ".staging"
+)
+
+// written is all that a run puts at the top of its folder.
+var written = []string{
+	evidence.ScenarioFile, evidence.EventsFile, evidence.TrafficFile, evidence.CaptureFile,
+	evidence.SummaryFile, evidence.JUnitFile, evidence.LogsDir, ScratchDir, inputsDir, stagingDir,
+	evidence.RunFile,
+}
+
+// ErrTaken means that a folder holds something that a run must not replace.
+var ErrTaken = errors.New("choose another folder with --out")
+
+// Folder is a results folder that one run has to itself.
+type Folder struct {
+	Path  string // absolute
+	Shown string // as the user would type it
+	Lock  *os.File
+}
+
+// Close lets other runs have the folder.
+func (f *Folder) Close() error { return f.Lock.Close() }
+
+// Claim makes out ready for a run, with the resolved scenario in it. It replaces an earlier run's
+// results and nothing else. Without out it takes results/NAME-SEED, or the first free name like it.
+func Claim(out string, scenario *topologies.Resolved, clock string) (*Folder, error) {
+	if out != "" {
+		return claim(out, scenario, clock)
+	}
+	p := scenario.Plan()
+	base := filepath.Join("results", fmt.Sprintf("%s-%d", p.Name, p.Seed))
+	folder, err := claim(base, scenario, clock)
+	for n := 2; errors.Is(err, ErrTaken); n++ {
+		folder, err = claim(fmt.Sprintf("%s.%d", base, n), scenario, clock)
+	}
+	return folder, err
+}
+
+func claim(dir string, scenario *topologies.Resolved, clock string) (_ *Folder, err error) {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("%s is a file; %w", dir, ErrTaken)
+	}
+	folder := &Folder{Shown: dir}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, fmt.Errorf("making the results folder: %w", err)
+	}
+	if folder.Path, err = filepath.Abs(dir); err != nil {
+		return nil, err
+	}
+	if folder.Path, err = filepath.EvalSymlinks(folder.Path); err != nil {
+		return nil, err
+	}
+	if folder.Lock, err = os.Open(dir); err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			folder.Close()
+		}
+	}()
+	if !tryLock(folder.Lock) {
+		return nil, fmt.Errorf("another run is writing to %s; %w", dir, ErrTaken)
+	}
+	if err := checkReplaceable(dir); err != nil {
+		return nil, err
+	}
+	if err := reset(dir, scenario, clock); err != nil {
+		return nil, fmt.Errorf("writing the results folder: %w", err)
+	}
+	return folder, nil
+}
+
+func checkReplaceable(dir string) error {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return err
+	}
+	_, notOurs := evidence.ReadRun(dir)
+	for _, entry := range entries {
+		if isPartlyWritten(entry.Name()) {
+			continue
+		}
+		if notOurs != nil || !slices.Contains(written, entry.Name()) {
+			return fmt.Errorf("%s holds %s, which is not from a run; %w", dir, entry.Name(), ErrTaken)
+		}
+	}
+	logs, _ := os.ReadDir(filepath.Join(dir, evidence.LogsDir))
+	for _, entry := range logs {
+		if filepath.Ext(entry.Name()) != ".log" {
+			return fmt.Errorf("%s holds %s, which is not from a run; %w", dir, filepath.Join(evidence.LogsDir, entry.Name()), ErrTaken)
+		}
+	}
+	return nil
+}
+
+// reset saves the scenario before it removes anything, since that may be the folder's own.
+func reset(dir string, scenario *topologies.Resolved, clock string) error {
+	if err := evidence.WriteRun(dir, evidence.Run{Format: evidence.Format, Clock: clock}); err != nil {
+		return err
+	}
+	staging := filepath.Join(dir, stagingDir)
+	if err := errors.Join(os.RemoveAll(staging), os.Mkdir(staging, 0o777)); err != nil {
+		return err
+	}
+	if err := scenario.Save(staging); err != nil {
+		return err
+	}
+	for _, name := range written {
+		if name == stagingDir || name == evidence.RunFile {
+			continue
+		}
+		if err := os.RemoveAll(filepath.Join(dir, name)); err != nil {
+			return err
+		}
+		if err := os.Rename(filepath.Join(staging, name), filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return errors.Join(os.Remove(staging), os.Mkdir(filepath.Join(dir, evidence.LogsDir), 0o777), os.Mkdir(filepath.Join(dir, ScratchDir), 0o777))
+}
+
+// isPartlyWritten recognises what a crash leaves of a file that was being replaced.
+func isPartlyWritten(name string) bool {
+	return slices.ContainsFunc(written, func(file string) bool { return strings.HasPrefix(name, "."+file+"-") })
+}

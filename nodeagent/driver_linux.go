@@ -1,0 +1,184 @@
+package nodeagent
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/netip"
+	"os"
+	"os/signal"
+	"slices"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/agentlink"
+	"github.com/manetbed/manetbed/internal/seeded"
+)
+
+// Main runs, as this process, the protocol that the lab asked for. It does not return.
+func Main(definitions ...Definition) {
+	if err := run(definitions); err != nil {
+		fmt.Fprintln(os.Stderr, "agent:", err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+func run(definitions []Definition) error {
+	var settings agentlink.Settings
+	if err := json.Unmarshal([]byte(os.Getenv(agentlink.SettingsVariable)), &settings); err != nil {
+		return errors.New("this program is a routing agent, and only a manetbed lab can start it")
+	}
+	chosen := slices.IndexFunc(definitions, func(d Definition) bool { return d.Name == settings.Protocol })
+	if chosen < 0 {
+		return fmt.Errorf("this program has no protocol %q", settings.Protocol)
+	}
+	definition := definitions[chosen]
+	options := definition.Options()
+	if err := json.Unmarshal(settings.Options, options); err != nil {
+		return fmt.Errorf("reading the options: %w", err)
+	}
+
+	d, err := newDriver(settings.Node, definition.Port)
+	if err != nil {
+		return err
+	}
+	defer d.routes.clear()
+	node := Node{
+		Addr:        address.IPv4(settings.Node),
+		Sensitivity: DBm(settings.Sensitivity),
+		Restarted:   settings.Starts > 0,
+		Rand:        seeded.Stream(settings.Seed, "agent", fmt.Sprintf("%s/%d", settings.Name, settings.Starts)),
+	}
+	protocol := definition.New(d, node, options)
+	d.report(agentlink.Report{Ready: true})
+	d.Logf("%s started on %s", definition.Name, node.Addr)
+	protocol.Start(d.now())
+	return d.serve(protocol)
+}
+
+// never is a wake-up time that does not come.
+const never = time.Duration(1<<63 - 1)
+
+// upkeepInterval is how often the driver looks for lost frames and lost routes.
+const upkeepInterval = time.Second
+
+// driver is the Host of a protocol that runs as a process in a node.
+type driver struct {
+	node     int
+	started  time.Time
+	wakeAt   time.Duration
+	radio    *radioSocket
+	routes   *kernelRoutes
+	stopping int // an eventfd, readable once the process was told to stop
+}
+
+func newDriver(node int, port uint16) (*driver, error) {
+	d := &driver{node: node, started: time.Now(), wakeAt: never}
+	var err error
+	if d.routes, err = openKernelRoutes(); err != nil {
+		return nil, err
+	}
+	if d.radio, err = openRadioSocket(node, d.routes.linkIndex, port); err != nil {
+		return nil, err
+	}
+	if d.stopping, err = unix.Eventfd(0, unix.EFD_CLOEXEC); err != nil {
+		return nil, os.NewSyscallError("eventfd", err)
+	}
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, unix.SIGTERM, unix.SIGINT)
+	go func() {
+		<-signals
+		_, _ = unix.Write(d.stopping, []byte{0: 1, 7: 0})
+	}()
+	return d, nil
+}
+
+func (d *driver) serve(protocol Protocol) error {
+	polled := []unix.PollFd{
+		{Fd: int32(d.radio.fd), Events: unix.POLLIN},
+		{Fd: int32(d.stopping), Events: unix.POLLIN},
+	}
+	nextUpkeep := upkeepInterval
+	for {
+		now := d.now()
+		if now >= d.wakeAt {
+			d.wakeAt = never
+			protocol.Wake(now)
+		}
+		if now >= nextUpkeep {
+			nextUpkeep = now + upkeepInterval
+			d.upkeep()
+		}
+		// Upkeep may be late, so that it seldom costs a wake-up of its own.
+		timeout := unix.NsecToTimespec(int64(max(min(d.wakeAt, nextUpkeep+upkeepInterval)-d.now(), 0)))
+		if _, err := unix.Ppoll(polled, &timeout, nil); errors.Is(err, unix.EINTR) {
+			continue
+		} else if err != nil {
+			return os.NewSyscallError("ppoll", err)
+		}
+		if polled[1].Revents != 0 {
+			d.upkeep()
+			return nil
+		}
+		if polled[0].Revents != 0 {
+			if err := d.receive(protocol); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (d *driver) receive(protocol Protocol) error {
+	frame, ok, err := d.radio.receive()
+	if errors.Is(err, unix.ENETDOWN) {
+		d.Logf("%s went down, and took its routes with it", address.Interface)
+		d.routes.stale = true
+		return nil
+	}
+	if ok {
+		protocol.Receive(d.now(), frame)
+	}
+	return err
+}
+
+func (d *driver) upkeep() {
+	if drops := d.radio.drops(); drops > 0 {
+		d.report(agentlink.Report{Drops: drops})
+	}
+	d.routes.repair()
+}
+
+func (d *driver) report(r agentlink.Report) {
+	r.Node = d.node
+	line, _ := json.Marshal(r) // plain numbers cannot fail
+	_, _ = unix.Write(agentlink.ReportFD, append(line, '\n'))
+}
+
+func (d *driver) now() time.Duration { return time.Since(d.started) }
+
+func (d *driver) Send(neighbor netip.Addr, packet []byte) {
+	if err := d.radio.send(neighbor, packet); err != nil && !errors.Is(err, unix.ENETDOWN) {
+		d.Logf("sending: %v", err)
+	}
+}
+
+func (d *driver) SetRoute(route Route) {
+	if err := d.routes.set(route); err != nil {
+		d.Logf("route to %s: %v", route.Prefix, err)
+	}
+}
+
+func (d *driver) DeleteRoute(prefix netip.Prefix) {
+	if err := d.routes.remove(prefix); err != nil {
+		d.Logf("removing the route to %s: %v", prefix, err)
+	}
+}
+
+func (d *driver) WakeAt(at time.Duration) { d.wakeAt = at }
+
+func (d *driver) Logf(format string, args ...any) {
+	fmt.Fprintf(os.Stderr, "%9.3f %s\n", d.now().Seconds(), fmt.Sprintf(format, args...))
+}

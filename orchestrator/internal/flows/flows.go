@@ -1,0 +1,91 @@
+//go:build linux
+
+// Package flows sends a scenario's traffic through the nodes' own IP stacks, and records at both
+// ends what happened to it.
+package flows
+
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/orchestrator/internal/clock"
+	"github.com/manetbed/manetbed/orchestrator/internal/node"
+)
+
+// Flows is all of a lab's traffic.
+type Flows struct {
+	plan   *plan.Plan
+	nodes  []*node.Node
+	clock  *clock.Clock
+	record func(evidence.Traffic)
+	fail   func(error)
+
+	sinks     map[int]*sink
+	receiving sync.WaitGroup
+
+	due, refused, arrived atomic.Int64
+	lastActivity          atomic.Int64
+	lateLock              sync.Mutex
+	late                  clock.Lateness
+}
+
+// Listen opens the receiving ends. fail is told of a fault that spoils the run.
+func Listen(p *plan.Plan, nodes []*node.Node, c *clock.Clock, record func(evidence.Traffic), fail func(error)) (*Flows, error) {
+	f := &Flows{plan: p, nodes: nodes, clock: c, record: record, fail: fail, sinks: map[int]*sink{}}
+	for _, flow := range p.Flows {
+		if f.sinks[flow.To] != nil {
+			continue
+		}
+		s, err := openSink(nodes[flow.To])
+		if err != nil {
+			return nil, fmt.Errorf("receiving flows in %s: %w", nodes[flow.To].Name, err)
+		}
+		f.sinks[flow.To] = s
+		f.receiving.Go(func() { f.receive(s, flow.To) })
+	}
+	return f, nil
+}
+
+// Send runs every flow to its end, or until stop is closed.
+func (f *Flows) Send(stop <-chan struct{}) {
+	var sending sync.WaitGroup
+	for number := range f.plan.Flows {
+		sending.Go(func() {
+			if err := f.send(number, stop); err != nil {
+				f.fail(fmt.Errorf("sending a flow from %s: %w", f.nodes[f.plan.Flows[number].From].Name, err))
+			}
+		})
+	}
+	sending.Wait()
+}
+
+// Counts tells how many packets were due so far, and how many have arrived.
+func (f *Flows) Counts() (due, arrived int64) { return f.due.Load(), f.arrived.Load() }
+
+// Drain waits for the last packets: until all have arrived, or none was sent or has arrived for
+// longer than patience.
+func (f *Flows) Drain(patience time.Duration, stop <-chan struct{}) {
+	for f.arrived.Load() < f.due.Load()-f.refused.Load() {
+		now := f.clock.Now()
+		if now-time.Duration(f.lastActivity.Load()) > patience || !f.clock.SleepUntil(now+5*time.Millisecond, stop) {
+			return
+		}
+	}
+}
+
+// Close ends receiving. It tells how many packets reached a node but overflowed our socket, and how
+// late packets were sent.
+func (f *Flows) Close() (drops int64, late *clock.Lateness) {
+	for _, s := range f.sinks {
+		s.interrupt()
+	}
+	f.receiving.Wait()
+	for _, s := range f.sinks {
+		drops += s.close()
+	}
+	return drops, &f.late
+}

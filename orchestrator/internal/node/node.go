@@ -1,0 +1,199 @@
+//go:build linux
+
+package node
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"os"
+	"sync"
+
+	"github.com/containernetworking/plugins/pkg/ns"
+	"github.com/containernetworking/plugins/pkg/utils/sysctl"
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netns"
+	"golang.org/x/sys/unix"
+
+	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/sockets"
+)
+
+// Node is one node's namespaces. They have no name, and last as long as the supervisor.
+type Node struct {
+	Number int
+	Name   string
+
+	net       ns.NetNS
+	netlink   *netlink.Handle
+	linkIndex int
+	addresses []netip.Prefix
+	mounts    func() (netns.NsHandle, error) // made on first use: many nodes never run a program
+}
+
+// Add makes a node. Its view of the file system keeps the given folders, even below a private one.
+func (h *Hub) Add(p *plan.Plan, number int, keep []string) (*Node, error) {
+	spec := &p.Nodes[number]
+	n := &Node{Number: number, Name: spec.Name, addresses: addressesOf(p, number)}
+	n.mounts = sync.OnceValues(func() (netns.NsHandle, error) { return n.makeMounts(spec.Private, keep) })
+	var err error
+	if n.net, err = ns.TempNetNS(); err != nil {
+		return nil, fmt.Errorf("making the network namespace of %s: %w", n.Name, err)
+	}
+	err = n.InNetwork(func() error {
+		if err := setSysctls(); err != nil {
+			return err
+		}
+		if err := h.addVeth(n); err != nil {
+			return fmt.Errorf("adding a veth: %w", err)
+		}
+		if err := disableOffloads(); err != nil {
+			return err
+		}
+		return n.bringUp()
+	})
+	if err == nil && len(spec.Private) > 0 {
+		_, err = n.mounts() // so that a folder that cannot be private is refused before the run
+	}
+	if err != nil {
+		return nil, fmt.Errorf("setting up %s: %w", n.Name, err)
+	}
+	return n, nil
+}
+
+// InNetwork runs f in the node's network namespace. Sockets that f opens stay there; goroutines that
+// it starts do not.
+func (n *Node) InNetwork(f func() error) error {
+	return n.net.Do(func(ns.NetNS) error { return f() })
+}
+
+var hasIPv6 = sync.OnceValue(func() bool {
+	_, err := os.Stat("/proc/sys/net/ipv6")
+	return err == nil
+})
+
+// A mesh node forwards out of the interface that a packet came in on, and may get its own packets
+// back. A new namespace inherits the host's IPv4 settings, so each is set for "all" and "default".
+var sysctls4 = [][2]string{
+	{"ip_forward", "1"},
+	{"conf/all/send_redirects", "0"}, {"conf/default/send_redirects", "0"},
+	{"conf/all/accept_redirects", "0"}, {"conf/default/accept_redirects", "0"},
+	{"conf/all/rp_filter", "0"}, {"conf/default/rp_filter", "0"},
+	{"conf/all/accept_local", "1"},
+}
+
+var sysctls6 = [][2]string{
+	{"conf/all/forwarding", "1"},
+	{"conf/default/accept_dad", "0"},
+	{"conf/default/addr_gen_mode", "1"}, // the kernel would add the link-local address too late
+	// The reports of the groups that every interface joins are over before the medium opens.
+	{"conf/default/mldv2_unsolicited_report_interval", "1"},
+}
+
+func setSysctls() error {
+	set := func(family string, settings [][2]string) error {
+		for _, setting := range settings {
+			if _, err := sysctl.Sysctl("net/"+family+"/"+setting[0], setting[1]); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if err := set("ipv4", sysctls4); err != nil || !hasIPv6() {
+		return err
+	}
+	return set("ipv6", sysctls6)
+}
+
+const loopbackIndex = 1
+
+// bringUp must be called in the node's network namespace.
+func (n *Node) bringUp() error {
+	var err error
+	if n.netlink, err = netlink.NewHandle(unix.NETLINK_ROUTE); err != nil {
+		return fmt.Errorf("opening netlink: %w", err)
+	}
+	link, err := n.netlink.LinkByName(address.Interface)
+	if err != nil {
+		return fmt.Errorf("finding %s: %w", address.Interface, err)
+	}
+	n.linkIndex = link.Attrs().Index
+	loopback := &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: loopbackIndex}}
+	if err := errors.Join(n.netlink.LinkSetUp(loopback), n.netlink.LinkSetUp(link)); err != nil {
+		return fmt.Errorf("bringing interfaces up: %w", err)
+	}
+	return n.AddAddresses()
+}
+
+func addressesOf(p *plan.Plan, number int) []netip.Prefix {
+	bits := 32
+	if p.Nodes[number].Routing.Protocol == plan.ProtocolNone {
+		bits = address.Subnet4.Bits()
+	}
+	addresses := []netip.Prefix{netip.PrefixFrom(address.IPv4(number), bits)}
+	if hasIPv6() {
+		addresses = append(addresses, netip.PrefixFrom(address.LinkLocal(number), 64))
+	}
+	return addresses
+}
+
+// AddAddresses gives the interface those of its addresses that it lacks. It loses the IPv6 ones
+// whenever it goes down.
+func (n *Node) AddAddresses() error {
+	link := &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: n.linkIndex, Name: address.Interface}}
+	for _, prefix := range n.addresses {
+		added := &netlink.Addr{IPNet: sockets.IPNet(prefix)}
+		if prefix.Addr().Is6() {
+			added.Flags = unix.IFA_F_NODAD
+		}
+		if err := n.netlink.AddrAdd(link, added); err != nil && !errors.Is(err, unix.EEXIST) && !n.isUnplugged(err) {
+			return fmt.Errorf("adding %s in %s: %w", prefix, n.Name, err)
+		}
+	}
+	return nil
+}
+
+// AddNeighbor gives the node permanent neighbour entries for another. ARP cannot complete over a
+// one-way link, and its entries count against a small limit that all namespaces share.
+func (n *Node) AddNeighbor(other int) error {
+	mac := address.MACOf(other)
+	addresses := []netip.Addr{address.IPv4(other)}
+	if hasIPv6() {
+		addresses = append(addresses, address.LinkLocal(other))
+	}
+	for _, ip := range addresses {
+		entry := &netlink.Neigh{LinkIndex: n.linkIndex, State: netlink.NUD_PERMANENT, IP: ip.AsSlice(), HardwareAddr: mac[:]}
+		if err := n.netlink.NeighSet(entry); err != nil && !n.isUnplugged(err) {
+			return fmt.Errorf("adding the neighbour %s in %s: %w", ip, n.Name, err)
+		}
+	}
+	return nil
+}
+
+// SetNextHop installs the node's route to another node, or removes it if nextHop is negative.
+func (n *Node) SetNextHop(destination, nextHop int) error {
+	prefix := netip.PrefixFrom(address.IPv4(destination), 32)
+	var err error
+	if nextHop < 0 {
+		err = n.netlink.RouteDel(&netlink.Route{Dst: sockets.IPNet(prefix), Scope: netlink.SCOPE_NOWHERE, Protocol: unix.RTPROT_STATIC})
+	} else {
+		route := sockets.RouteVia(n.linkIndex, prefix, address.IPv4(nextHop))
+		route.Protocol = unix.RTPROT_STATIC
+		err = n.netlink.RouteReplace(route)
+	}
+	if err != nil && !errors.Is(err, unix.ESRCH) && !n.isUnplugged(err) {
+		return fmt.Errorf("routing %s in %s: %w", prefix, n.Name, err)
+	}
+	return nil
+}
+
+// isUnplugged reports whether a change failed because a program in the node took the interface down
+// or away. That is the scenario's doing, and no fault of the lab.
+func (n *Node) isUnplugged(err error) bool {
+	if errors.Is(err, unix.ENETDOWN) || errors.Is(err, unix.ENODEV) {
+		return true
+	}
+	link, err := n.netlink.LinkByIndex(n.linkIndex)
+	return err != nil || link.Attrs().RawFlags&unix.IFF_UP == 0
+}

@@ -1,0 +1,195 @@
+//go:build linux
+
+// Package relay is the user back end. One packet socket in the hub takes every frame that a node
+// sends, the air model decides who gets it and when, and the same socket delivers it.
+package relay
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/sockets"
+	"github.com/manetbed/manetbed/linkemu"
+	"github.com/manetbed/manetbed/linkemu/air"
+	"github.com/manetbed/manetbed/orchestrator/internal/clock"
+	"github.com/manetbed/manetbed/orchestrator/internal/node"
+)
+
+// Config is what a relay works with.
+type Config struct {
+	Plan      *plan.Plan
+	Table     *linkemu.Table
+	TableLock sync.Locker // guards the table, and with it the medium
+	Clock     *clock.Clock
+	Capture   func(evidence.Frame) // nil for none
+	Trailers  []bool               // by node: it runs an agent, which reads signal strengths
+}
+
+// Relay carries frames between the hub's ports.
+type Relay struct {
+	Config
+	socket, wakeup int
+	ring           *ring
+	medium         *air.Ideal
+	batch          *batch
+	batched        [batchSize]struct {
+		to, size int
+		due      time.Duration
+	}
+	flushedAt time.Duration
+	stopping  atomic.Bool
+	stopped   chan struct{}
+
+	frames, drops int64
+	late          clock.Lateness
+}
+
+// New prepares a relay, which carries nothing until Open.
+func New(config Config) (*Relay, error) {
+	r := &Relay{Config: config, medium: air.NewIdeal(config.Plan, config.Table), batch: newBatch(), stopped: make(chan struct{})}
+	for number, wanted := range config.Trailers {
+		if wanted {
+			r.medium.NeedSignal(number)
+		}
+	}
+	var err error
+	if r.socket, err = unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_CLOEXEC, 0); err != nil {
+		return nil, os.NewSyscallError("opening a packet socket", err)
+	}
+	if r.wakeup, err = unix.Eventfd(0, unix.EFD_CLOEXEC); err != nil {
+		return nil, os.NewSyscallError("eventfd", err)
+	}
+	err = errors.Join(
+		unix.SetsockoptInt(r.socket, unix.SOL_PACKET, unix.PACKET_IGNORE_OUTGOING, 1),
+		unix.SetsockoptInt(r.socket, unix.SOL_PACKET, unix.PACKET_QDISC_BYPASS, 1),
+		unix.SetsockoptInt(r.socket, unix.SOL_SOCKET, unix.SO_SNDBUF, 1<<24),
+	)
+	if err != nil {
+		return nil, os.NewSyscallError("setting up the packet socket", err)
+	}
+	r.ring, err = newRing(r.socket)
+	return r, err
+}
+
+// Open starts carrying frames.
+func (r *Relay) Open() error {
+	if err := sockets.BindPacket(r.socket, unix.ETH_P_ALL, 0); err != nil {
+		return err
+	}
+	go r.serve()
+	return nil
+}
+
+// Overhear says whether a node also gets its neighbours' unicasts to others. The caller holds the
+// table's lock.
+func (r *Relay) Overhear(number int, on bool) { r.medium.Overhear(number, on) }
+
+// Close stops carrying frames, and gives the relay's account of itself.
+func (r *Relay) Close() (frames, drops int64, late *clock.Lateness) {
+	r.stopping.Store(true)
+	_, _ = unix.Write(r.wakeup, []byte{0: 1, 7: 0})
+	<-r.stopped
+	return r.frames, r.drops + sockets.PacketDrops(r.socket), &r.late
+}
+
+// serve waits in ppoll on a thread of its own, because Go's timers are a millisecond late.
+func (r *Relay) serve() {
+	defer close(r.stopped)
+	runtime.LockOSThread()
+	favourThisThread()
+	polled := []unix.PollFd{{Fd: int32(r.socket), Events: unix.POLLIN}, {Fd: int32(r.wakeup), Events: unix.POLLIN}}
+	enqueue := r.enqueue
+	for !r.stopping.Load() {
+		r.TableLock.Lock()
+		r.takeFrames()
+		r.medium.Deliver(r.Clock.Uptime(), enqueue)
+		r.flush()
+		next, pending := r.medium.Next()
+		r.TableLock.Unlock()
+
+		if r.ring.waiting() {
+			continue
+		}
+		var timeout *unix.Timespec
+		if pending {
+			wait := unix.NsecToTimespec(int64(max(next-r.Clock.Uptime(), 0)))
+			timeout = &wait
+		}
+		_, _ = unix.Ppoll(polled, timeout, nil) // after any error, looking again is right
+	}
+}
+
+// favourThisThread asks for punctual wake-ups, as far as the host grants them.
+func favourThisThread() {
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)
+	// Since Linux 6.12 a short slice lets a thread that wakes go first, and needs no privilege.
+	attr := unix.SchedAttr{Policy: unix.SCHED_NORMAL, Runtime: uint64(100 * time.Microsecond), Nice: -10}
+	if unix.SchedSetAttr(0, &attr, 0) != nil {
+		attr.Nice = 0
+		_ = unix.SchedSetAttr(0, &attr, 0)
+	}
+}
+
+func (r *Relay) takeFrames() {
+	for taken := 0; taken < batchSize && r.ring.waiting(); taken++ {
+		frame, now := r.ring.peek(), r.Clock.Read()
+		if from := node.OfPort(frame.linkIndex); from >= 0 && from < len(r.Plan.Nodes) {
+			r.frames++
+			if r.Capture != nil {
+				r.Capture(evidence.Frame{At: r.Clock.At(now.Uptime), Node: from, Length: len(frame.data), Data: frame.data})
+			}
+			if frame.whole {
+				r.medium.Send(now.UptimeOf(frame.stamp), from, frame.data)
+			} else {
+				r.drops++
+			}
+		}
+		r.ring.release()
+	}
+}
+
+func (r *Relay) enqueue(d air.Delivery) {
+	var trailer []byte
+	if r.Trailers[d.To] {
+		encoded := packet.NewTrailer(float64(d.Signal), float64(d.Rate))
+		trailer = encoded[:]
+	}
+	slot := &r.batched[r.batch.add(node.PortIndex(d.To), d.Frame, trailer)]
+	slot.to, slot.size, slot.due = d.To, len(d.Frame), d.Due
+	if r.batch.count == batchSize {
+		r.flush()
+	}
+}
+
+func (r *Relay) flush() {
+	if r.batch.count > 0 {
+		r.flushedAt = r.Clock.Uptime()
+		r.batch.send(r.socket, r.account)
+	}
+}
+
+func (r *Relay) account(i int, sent bool) {
+	frame := r.batched[i]
+	if !sent {
+		if node.IsListening(r.socket, frame.to) {
+			r.drops++
+		}
+		return
+	}
+	at := r.Clock.At(r.flushedAt)
+	if at > 0 {
+		r.late.Add(min(r.flushedAt-frame.due, at))
+	}
+	if r.Capture != nil {
+		r.Capture(evidence.Frame{At: at, Node: frame.to, Inbound: true, Length: frame.size, Data: r.batch.buffers[i][:frame.size]})
+	}
+}

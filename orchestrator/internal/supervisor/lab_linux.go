@@ -1,0 +1,187 @@
+package supervisor
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/orchestrator/internal/clock"
+	"github.com/manetbed/manetbed/orchestrator/internal/flows"
+	"github.com/manetbed/manetbed/orchestrator/internal/node"
+)
+
+const (
+	statusInterval = 200 * time.Millisecond
+	flushInterval  = time.Second // bounds what a crash loses
+)
+
+// lab is one run, from set-up to the last record.
+type lab struct {
+	spec     Spec
+	plan     *plan.Plan
+	clock    *clock.Clock
+	evidence *evidence.Writer
+	account  evidence.Run
+
+	nodes     []*node.Node
+	links     *links
+	backend   backend
+	flows     *flows.Flows
+	processes *processes
+
+	running     context.Context // until the run's end, planned or not
+	end         context.CancelFunc
+	draining    context.Context // while the last packets are worth waiting for
+	hurry       context.CancelFunc
+	interrupted atomic.Bool
+	closed      atomic.Bool // what happens in tear-down is no evidence
+
+	faultLock sync.Mutex
+	fault     error
+}
+
+func newLab(spec Spec) *lab {
+	l := &lab{spec: spec, clock: clock.New()}
+	l.running, l.end = context.WithCancel(context.Background())
+	l.draining, l.hurry = context.WithCancel(context.Background())
+	return l
+}
+
+func (l *lab) interrupt() {
+	l.interrupted.Store(true)
+	l.end()
+	time.AfterFunc(time.Second, l.hurry)
+}
+
+// fail ends the run for a fault of the host or of the lab itself.
+func (l *lab) fail(err error) {
+	l.faultLock.Lock()
+	defer l.faultLock.Unlock()
+	if l.fault == nil && !l.closed.Load() {
+		l.fault = err
+	}
+	l.end()
+	l.hurry()
+}
+
+// record stamps an event with the present time, and logs it.
+func (l *lab) record(event evidence.Event) {
+	if !l.closed.Load() {
+		event.At = l.clock.Now()
+		l.evidence.Event(event)
+	}
+}
+
+func (l *lab) run(tell func(Status)) error {
+	if err := l.setUp(); err != nil {
+		return err
+	}
+	l.clock.Start()
+	l.account.Timing.SetupSeconds = time.Since(l.spec.Began).Seconds()
+
+	var playing, reporting sync.WaitGroup
+	playing.Go(func() { l.flows.Send(l.running.Done()) })
+	reporting.Go(func() { l.report(tell) })
+	l.play()
+	ended := min(l.clock.Now(), l.plan.Duration)
+	playing.Wait()
+	l.end()
+	l.flows.Drain(patience(l.plan), l.draining.Done())
+	l.hurry()
+	reporting.Wait()
+	return l.finish(ended, tell)
+}
+
+// report keeps the command and the disk up to date.
+func (l *lab) report(tell func(Status)) {
+	if err := evidence.WriteRun(l.spec.Results, l.account); err != nil {
+		l.fail(err)
+	}
+	for at := time.Duration(0); l.clock.SleepUntil(at, l.draining.Done()); at += statusInterval {
+		tell(l.status())
+		if at%flushInterval != 0 {
+			continue
+		}
+		if err := l.evidence.Flush(); err != nil {
+			l.fail(fmt.Errorf("writing the results: %w", err))
+		}
+	}
+}
+
+func (l *lab) status() Status {
+	status := Status{At: min(l.clock.Now(), l.plan.Duration)}
+	status.Sent, status.Arrived = l.flows.Counts()
+	return status
+}
+
+func (l *lab) finish(ended time.Duration, tell func(Status)) error {
+	l.closed.Store(true)
+	last := l.status()
+	last.At, last.Ending = ended, true
+	tell(last)
+
+	fidelity := &l.account.Fidelity
+	frames, frameDrops, framesLate := l.backend.Close()
+	flowDrops, flowsLate := l.flows.Close()
+	written := l.evidence.Close()
+	failures, agentDrops := l.processes.close()
+	fidelity.Frames, fidelity.TestbedDrops = frames, frameDrops+flowDrops+agentDrops
+	for _, late := range []*clock.Lateness{framesLate, flowsLate, &l.links.late, l.links.plumber.close()} {
+		fidelity.LateP99Ms = max(fidelity.LateP99Ms, milliseconds(late.P99()))
+		fidelity.LateMaxMs = max(fidelity.LateMaxMs, milliseconds(late.Worst()))
+	}
+
+	l.faultLock.Lock()
+	defer l.faultLock.Unlock()
+	if written != nil && l.fault == nil {
+		l.fault = fmt.Errorf("writing the results: %w", written)
+	}
+	l.account.Ended, l.account.Interrupted = l.fault == nil, l.interrupted.Load()
+	l.account.Seconds, l.account.Failures = ended.Seconds(), failures
+	if err := evidence.WriteRun(l.spec.Results, l.account); l.fault == nil {
+		return err
+	}
+	return l.fault
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
+// patience is how long a packet may take: every hop as slow as the slowest link can be, and some
+// room for a protocol that holds packets. It is capped, so that a run ends.
+func patience(p *plan.Plan) time.Duration {
+	const room, limit, fullFrameBits, maxHops = time.Second, 30 * time.Second, 1514 * 8, 64
+	var qualities []plan.Quality
+	for _, n := range p.Nodes {
+		qualities = append(qualities, n.Radio.Quality)
+	}
+	for _, link := range p.Links {
+		qualities = append(qualities, link.Quality)
+	}
+	var worst plan.Quality
+	for _, event := range p.Events {
+		qualities = append(qualities, plan.Quality{Delay: valueOf(event.Change.Delay), Jitter: valueOf(event.Change.Jitter),
+			Rate: valueOf(event.Change.Rate), Queue: valueOf(event.Change.Queue)})
+	}
+	for _, q := range qualities {
+		worst.Delay, worst.Jitter, worst.Queue = max(worst.Delay, q.Delay), max(worst.Jitter, q.Jitter), max(worst.Queue, q.Queue)
+		if q.Rate > 0 && (worst.Rate == 0 || q.Rate < worst.Rate) {
+			worst.Rate = q.Rate
+		}
+	}
+	hop := (worst.Delay + worst.Jitter).Seconds()
+	if worst.Rate > 0 {
+		hop += float64(worst.Queue) * fullFrameBits / float64(worst.Rate)
+	}
+	return room + time.Duration(min(hop*float64(min(len(p.Nodes)-1, maxHops)), limit.Seconds())*float64(time.Second))
+}
+
+func valueOf[T any](pointer *T) (value T) {
+	if pointer != nil {
+		value = *pointer
+	}
+	return value
+}

@@ -1,0 +1,178 @@
+package supervisor
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/orchestrator/internal/jobs"
+)
+
+// stopGrace is how long a program has between SIGTERM and SIGKILL.
+const stopGrace = time.Second
+
+// processes runs the nodes' routing processes and the scenario's commands.
+type processes struct {
+	lab    *lab
+	reaper *jobs.Reaper
+	agents *agentReports
+	nodes  []nodeProcesses
+
+	lock     sync.Mutex
+	failures []evidence.Failure
+}
+
+type nodeProcesses struct {
+	turn    chan struct{} // closed when the node's last event has been carried out
+	routing *routingProcess
+	starts  int
+}
+
+type routingProcess struct {
+	job     *jobs.Job
+	stopped chan struct{} // closed before it is stopped on purpose
+}
+
+func newProcesses(l *lab) (*processes, error) {
+	agents, err := newAgentReports(len(l.plan.Nodes))
+	p := &processes{lab: l, reaper: jobs.NewReaper(), agents: agents, nodes: make([]nodeProcesses, len(l.plan.Nodes))}
+	return p, err
+}
+
+func runsAgent(routing plan.Routing) bool {
+	return routing.Command == "" && routing.Protocol != plan.ProtocolNone && routing.Protocol != plan.ProtocolOracle
+}
+
+// startRouting starts every node's routing process, and waits until the agents among them listen.
+func (p *processes) startRouting() error {
+	if err := forEach(len(p.nodes), p.start); err != nil {
+		return err
+	}
+	timeout := time.After(time.Minute)
+	for number, n := range p.lab.plan.Nodes {
+		if !runsAgent(n.Routing) {
+			continue
+		}
+		select {
+		case <-p.agents.ready[number]:
+		case <-p.lab.running.Done():
+		case <-timeout:
+			return fmt.Errorf("the agent in %s did not start within a minute; see its log", n.Name)
+		}
+	}
+	return nil
+}
+
+func (p *processes) start(number int) error {
+	routing, state := p.lab.plan.Nodes[number].Routing, &p.nodes[number]
+	var job *jobs.Job
+	var err error
+	switch {
+	case routing.Command != "":
+		job, err = p.startShell(number, routing.Command)
+	case runsAgent(routing):
+		job, err = p.startAgent(number, state.starts)
+	default:
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	state.starts++
+	state.routing = &routingProcess{job: job, stopped: make(chan struct{})}
+	p.lab.record(evidence.Event{Kind: evidence.ProcessStart, Node: number, Text: routing.Protocol + routing.Command})
+	go p.watchRouting(number, state.routing)
+	return nil
+}
+
+// watchRouting ends the run if the process dies: the verdict is settled, and the user should not
+// wait minutes for it. A daemon whose first process exits with 0 lives on in its offspring.
+func (p *processes) watchRouting(number int, process *routingProcess) {
+	job := process.job
+	<-job.Exited
+	ending := job.Ending()
+	if job.Succeeded() {
+		<-job.Gone
+		ending = "ended, and left nothing running"
+	}
+	select {
+	case <-process.stopped:
+	default:
+		p.lab.record(evidence.Event{Kind: evidence.ProcessDeath, Node: number, Text: ending})
+		p.noteFailure(number, "the routing process "+ending)
+		p.lab.end()
+	}
+}
+
+func (p *processes) stop(number int) {
+	process := p.nodes[number].routing
+	if process == nil {
+		return
+	}
+	p.nodes[number].routing = nil
+	close(process.stopped)
+	p.lab.record(evidence.Event{Kind: evidence.ProcessStop, Node: number})
+	process.job.Stop(stopGrace)
+}
+
+func (p *processes) exec(number int, command string) error {
+	job, err := p.startShell(number, command)
+	if err != nil {
+		return err
+	}
+	go func() {
+		if <-job.Exited; !job.Succeeded() {
+			p.noteFailure(number, fmt.Sprintf("the command %q %s", command, job.Ending()))
+		}
+	}()
+	return nil
+}
+
+// perform carries out an event beside the clock, but after the node's earlier events.
+func (p *processes) perform(event plan.Event) {
+	state := &p.nodes[event.Node]
+	previous, turn := state.turn, make(chan struct{})
+	state.turn = turn
+	go func() {
+		defer close(turn)
+		if previous != nil {
+			<-previous
+		}
+		var err error
+		switch event.Action {
+		case plan.Exec:
+			err = p.exec(event.Node, event.Command)
+		case plan.Start:
+			err = p.start(event.Node)
+		case plan.Stop:
+			p.stop(event.Node)
+		}
+		if err != nil {
+			p.lab.fail(err)
+		}
+	}()
+}
+
+func (p *processes) noteFailure(number int, message string) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if !p.lab.closed.Load() {
+		p.failures = append(p.failures, evidence.Failure{
+			Time: p.lab.clock.Now().Round(time.Millisecond).Seconds(), Node: p.lab.plan.Nodes[number].Name,
+			Message: message, LogTail: logTail(p.logPath(number)),
+		})
+	}
+}
+
+// close stops every program. It tells what failed during the run, and how many frames the agents
+// were too slow to read.
+func (p *processes) close() (failures []evidence.Failure, drops int64) {
+	p.reaper.StopAll(stopGrace)
+	p.removeEmptyScratch()
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	return slices.Clone(p.failures), p.agents.close()
+}

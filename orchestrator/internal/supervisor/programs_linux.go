@@ -1,0 +1,109 @@
+package supervisor
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/agentlink"
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/orchestrator/internal/jobs"
+)
+
+func (p *processes) startShell(number int, command string) (*jobs.Job, error) {
+	return p.startLogged(number, jobs.Program{Path: "/bin/sh", Args: []string{"sh", "-c", command}})
+}
+
+func (p *processes) startAgent(number, starts int) (*jobs.Job, error) {
+	n := &p.lab.plan.Nodes[number]
+	options, err := json.Marshal(n.Routing.Options)
+	if err != nil {
+		return nil, err
+	}
+	settings, err := json.Marshal(agentlink.Settings{
+		Protocol: n.Routing.Protocol, Options: options, Node: number, Name: n.Name,
+		Seed: p.lab.plan.Seed, Starts: starts, Sensitivity: float64(n.Radio.Sensitivity),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return p.startLogged(number, jobs.Program{
+		Path:  "/proc/self/exe",
+		Args:  []string{AgentName, n.Name},
+		Env:   []string{agentlink.SettingsVariable + "=" + string(settings), "GOMAXPROCS=1"},
+		Files: []*os.File{p.agents.writer},
+	})
+}
+
+// startLogged starts a program in a node's surroundings, with its output in the node's log. The
+// program's own Env and Files come on top of those.
+func (p *processes) startLogged(number int, program jobs.Program) (*jobs.Job, error) {
+	if err := os.MkdirAll(p.scratch(number), 0o777); err != nil {
+		return nil, err
+	}
+	nothing, err := os.Open(os.DevNull)
+	if err != nil {
+		return nil, err
+	}
+	defer nothing.Close()
+	log, err := os.OpenFile(p.logPath(number), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	defer log.Close()
+	program.Dir = p.lab.spec.Dir
+	program.Env = p.environment(number, os.Environ(), program.Env)
+	program.Files = append([]*os.File{nothing, log, log}, program.Files...)
+	return p.reaper.Start(p.lab.nodes[number], program)
+}
+
+// environment is base with the node's variables and extra in place of any of the same name.
+func (p *processes) environment(number int, base, extra []string) []string {
+	own := append([]string{
+		"MANETBED_NODE=" + p.lab.plan.Nodes[number].Name,
+		"MANETBED_ADDR=" + address.IPv4(number).String(),
+		"MANETBED_IFACE=" + address.Interface,
+		"MANETBED_DIR=" + p.scratch(number),
+		// Routing daemons live where an ordinary user's PATH does not look.
+		"PATH=" + cmp.Or(os.Getenv("PATH"), "/usr/local/bin:/usr/bin:/bin") + ":/usr/local/sbin:/usr/sbin:/sbin",
+	}, extra...)
+	inherited := slices.DeleteFunc(slices.Clone(base), func(variable string) bool {
+		name, _, _ := strings.Cut(variable, "=")
+		return slices.ContainsFunc(own, func(o string) bool { return strings.HasPrefix(o, name+"=") })
+	})
+	return append(inherited, own...)
+}
+
+func (p *processes) scratch(number int) string {
+	return filepath.Join(p.lab.scratchRoot(), p.lab.plan.Nodes[number].Name)
+}
+
+func (p *processes) removeEmptyScratch() {
+	for number := range p.nodes {
+		_ = os.Remove(p.scratch(number)) // fails, as it should, on one that holds something
+	}
+	_ = os.Remove(p.lab.scratchRoot())
+}
+
+func (p *processes) logPath(number int) string {
+	return filepath.Join(p.lab.spec.Results, evidence.LogsDir, p.lab.plan.Nodes[number].Name+".log")
+}
+
+// logTail is the end of a log, or nothing if it cannot be read.
+func logTail(path string) string {
+	const maxBytes, maxLines = 2048, 10
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	_, _ = file.Seek(-maxBytes, io.SeekEnd) // fails on a shorter log, which is then read whole
+	text, _ := io.ReadAll(io.LimitReader(file, maxBytes))
+	lines := strings.Split(strings.TrimRight(strings.ToValidUTF8(string(text), "?"), "\n"), "\n")
+	return strings.Join(lines[max(len(lines)-maxLines, 0):], "\n")
+}

@@ -1,0 +1,113 @@
+package supervisor
+
+import (
+	"errors"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/results"
+	"github.com/manetbed/manetbed/orchestrator/internal/flows"
+	"github.com/manetbed/manetbed/orchestrator/internal/node"
+	"github.com/manetbed/manetbed/orchestrator/internal/watch"
+)
+
+// settling is ten timer ticks of a common kernel. By then a new interface has reported its
+// multicast groups, so a lab that sends nothing captures nothing.
+const settling = 40 * time.Millisecond
+
+func (l *lab) setUp() (err error) {
+	if l.plan, err = results.LoadPlan(l.spec.Results); err != nil {
+		return err
+	}
+	l.account = evidence.Run{Format: evidence.Format, Clock: "real"}
+	if l.evidence, err = evidence.Create(l.spec.Results, l.plan); err != nil {
+		return err
+	}
+	if err := node.DetachMounts(); err != nil {
+		return err
+	}
+	if err := node.PublishNames(l.plan.Names()); err != nil {
+		return err
+	}
+	hub, err := node.NewHub()
+	if err != nil {
+		return err
+	}
+	if l.processes, err = newProcesses(l); err != nil {
+		return err
+	}
+	l.nodes = make([]*node.Node, len(l.plan.Nodes))
+	l.links = newLinks(l)
+
+	// Making the back end is mostly waiting for the kernel, so it goes beside the nodes.
+	var backendErr error
+	var preparing sync.WaitGroup
+	preparing.Go(func() { backendErr = l.chooseBackend() })
+	err = forEach(len(l.nodes), func(i int) (err error) {
+		l.nodes[i], err = hub.Add(l.plan, i, []string{l.spec.Dir, l.scratchRoot()})
+		return err
+	})
+	settled := time.Now().Add(settling)
+	preparing.Wait()
+	if err := errors.Join(err, backendErr); err != nil {
+		return err
+	}
+
+	if err := l.wire(hub); err != nil {
+		return err
+	}
+	time.Sleep(time.Until(settled))
+	if err := l.backend.Open(); err != nil {
+		return err
+	}
+	return l.processes.startRouting()
+}
+
+// wire connects the finished nodes to the evidence, the link table and the flows.
+func (l *lab) wire(hub *node.Hub) (err error) {
+	handlers := watch.Handlers{Event: l.record, Interface: l.links.interfaceChanged, Fail: l.fail}
+	if err := forEach(len(l.nodes), func(i int) error { return watch.Start(l.nodes[i], handlers) }); err != nil {
+		return err
+	}
+	if err := l.links.start(); err != nil {
+		return err
+	}
+	if l.flows, err = flows.Listen(l.plan, l.nodes, l.clock, l.evidence.Traffic, l.fail); err != nil {
+		return err
+	}
+	return hub.AwaitCarrier()
+}
+
+func (l *lab) scratchRoot() string { return filepath.Join(l.spec.Results, results.ScratchDir) }
+
+// capture is where frames go, or nil if none are kept.
+func (l *lab) capture() func(evidence.Frame) {
+	if l.plan.Capture == plan.CaptureNone {
+		return nil
+	}
+	return l.evidence.Frame
+}
+
+// forEach calls f for 0 to count-1, on a few threads, and stops at the first error. More threads
+// would only queue for the kernel's one lock on network devices.
+func forEach(count int, f func(i int) error) error {
+	var next atomic.Int64
+	var failure atomic.Pointer[error]
+	var workers sync.WaitGroup
+	for range min(runtime.NumCPU(), 4) {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < count && failure.Load() == nil; i = int(next.Add(1)) - 1 {
+				if err := f(i); err != nil {
+					failure.CompareAndSwap(nil, &err)
+				}
+			}
+		})
+	}
+	workers.Wait()
+	return valueOf(failure.Load())
+}
