@@ -12,8 +12,9 @@ import (
 
 // A field is one key of a struct. The map that takes all other keys has the key "".
 type field struct {
-	key   string
-	value reflect.Value
+	key      string
+	value    reflect.Value
+	optional bool // not written when zero
 }
 
 func fieldsOf(v reflect.Value) []field {
@@ -21,15 +22,15 @@ func fieldsOf(v reflect.Value) []field {
 	for i := range v.NumField() {
 		info := v.Type().Field(i)
 		key, flags, _ := strings.Cut(info.Tag.Get("yaml"), ",")
-		inline := strings.Contains(flags, "inline")
+		inline, optional := strings.Contains(flags, "inline"), strings.Contains(flags, "omitempty")
 		switch {
 		case !info.IsExported() || key == "-":
 		case inline && info.Type.Kind() == reflect.Struct:
 			fields = append(fields, fieldsOf(v.Field(i))...)
 		case key == "" && !inline:
-			fields = append(fields, field{strings.ToLower(info.Name), v.Field(i)})
+			fields = append(fields, field{strings.ToLower(info.Name), v.Field(i), optional})
 		default:
-			fields = append(fields, field{key, v.Field(i)})
+			fields = append(fields, field{key, v.Field(i), optional})
 		}
 	}
 	return fields
@@ -61,6 +62,9 @@ func inherit[T any](own, defaults T) T {
 func (r *report) decode(n *yaml.Node, v reflect.Value, p path) {
 	switch {
 	case r.full():
+		return
+	case isEmpty(n) && v.Kind() == reflect.Slice: // as when its entries are commented out
+		v.Set(reflect.MakeSlice(v.Type(), 0, 0))
 		return
 	case isEmpty(n) && isSection(v.Type()):
 		return
@@ -104,9 +108,9 @@ func (r *report) decode(n *yaml.Node, v reflect.Value, p path) {
 	}
 }
 
-// isSection reports a type whose key may stand alone, as when its entries are commented out.
+// isSection reports a type whose key may stand with nothing under it.
 func isSection(t reflect.Type) bool {
-	return t.Kind() == reflect.Slice || t == reflect.TypeFor[Radio]() || t == reflect.TypeFor[Mobility]() || t == reflect.TypeFor[Routing]()
+	return t == reflect.TypeFor[Radio]() || t == reflect.TypeFor[Mobility]() || t == reflect.TypeFor[Routing]()
 }
 
 func (r *report) coordinates(n *yaml.Node, p path, most int, form string) (values [3]Metres) {

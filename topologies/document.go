@@ -65,9 +65,9 @@ func (d *document) syntaxError(text []byte, err error) {
 		line, cause = max(line, 1), parts[2]
 	}
 	lines := strings.Split(string(text), "\n")
-	for i := line - 1; i < min(line+1, len(lines)); i++ {
-		if strings.HasPrefix(strings.TrimLeft(lines[i], " "), "\t") {
-			line, fix = i+1, "indent with spaces, not tabs"
+	for i := max(line-2, 0); i < min(line+1, len(lines)); i++ { // the parser may be a line off
+		if slip := invisibleSlip(lines[i]); slip != "" {
+			line, fix = i+1, slip
 			break
 		}
 	}
@@ -96,6 +96,9 @@ func (d *document) expand(n *yaml.Node, depth int, aliased bool) *yaml.Node {
 	}
 	out := *n
 	out.Content = nil
+	if n.Tag == "!!binary" && n.Decode(&out.Value) != nil { // how text that is not UTF-8 is saved
+		d.failAt(d.placeOf(n), "", "this is not valid base64; remove the !!binary tag")
+	}
 	if flag, set := d.flags[n]; set {
 		d.flags[&out] = flag
 	}
@@ -180,6 +183,19 @@ func lookup(mapping *yaml.Node, key string) *yaml.Node {
 func textOf(mapping *yaml.Node, key string) string {
 	if value := lookup(mapping, key); value != nil {
 		return value.Value
+	}
+	return ""
+}
+
+// invisibleSlip gives the fix for what an editor or a pasted page may have put into a line.
+func invisibleSlip(line string) string {
+	switch {
+	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+		return "indent with spaces, not tabs"
+	case strings.Contains(line, "\u00a0"):
+		return "replace the no-break space in this line with a plain one"
+	case strings.HasPrefix(line, "```"):
+		return "remove the ``` lines"
 	}
 	return ""
 }

@@ -48,7 +48,7 @@ func encode(v reflect.Value) *yaml.Node {
 		ours := v.Type().PkgPath() == reflect.TypeFor[Scenario]().PkgPath()
 		for _, f := range fieldsOf(v) {
 			switch {
-			case f.value.IsZero() && (ours || isAbsent(f.value)):
+			case f.value.IsZero() && (ours || f.optional || isAbsent(f.value)):
 			case f.key == "":
 				out.Content = append(out.Content, encode(f.value).Content...)
 			default:

@@ -30,7 +30,7 @@ type Link struct {
 	Forward, Back *float64
 }
 
-var signature = regexp.MustCompile(`(?is)\A\s*\{.*"(source|target|id)"\s*:`)
+var signature = regexp.MustCompile(`(?is)\A\s*(//[^\n]*\s*)*\{.*"(source|target|id)"\s*:`)
 
 // Recognise reports whether a text that starts with head is in this format.
 func Recognise(head []byte) bool { return signature.Match(head) }
