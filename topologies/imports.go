@@ -10,6 +10,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/formats/meshnet"
 	"github.com/manetbed/manetbed/internal/formats/ns2"
+	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
 )
 
@@ -72,7 +73,7 @@ func nearestFile(missing string) string {
 			names = append(names, entry.Name())
 		}
 	}
-	if best := nearest(filepath.Base(missing), names); best != "" {
+	if best := spelling.Nearest(filepath.Base(missing), names); best != "" {
 		return filepath.Join(filepath.Dir(missing), best)
 	}
 	return ""

@@ -18,6 +18,7 @@ import (
 	"github.com/manetbed/manetbed/internal/formats/meshnet"
 	"github.com/manetbed/manetbed/internal/formats/ns2"
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
 	"github.com/manetbed/manetbed/internal/units"
 )
@@ -58,7 +59,7 @@ func Load(nameOrPath string, o Options) (*Resolved, error) {
 		return nil, fmt.Errorf("%s: cannot read it: %w; check the path and its permissions", nameOrPath, errors.Unwrap(err))
 	}
 	fix := `check the path, or see "manetbed list"`
-	if best := cmp.Or(nearest(nameOrPath, names), nearestFile(nameOrPath)); best != "" {
+	if best := cmp.Or(spelling.Nearest(nameOrPath, names), nearestFile(nameOrPath)); best != "" {
 		fix = fmt.Sprintf("did you mean %q?", best)
 	}
 	return nil, fmt.Errorf("%s: no such file or shipped scenario; %s", nameOrPath, fix)

@@ -8,8 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
-
+	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
 )
 
@@ -152,30 +151,10 @@ func inFile(file string, err error) error {
 	return fmt.Errorf("%s:%d:%d: %s", file, at.Line, at.Column, at.Message)
 }
 
-// nearest returns the choice that word is most likely a slip for, or "".
-func nearest(word string, choices []string) string {
-	if len(word) > 100 {
-		return ""
-	}
-	word = strings.ToLower(word)
-	best, least := "", min(len(word), 2+len(word)/4)
-	for _, choice := range choices {
-		lower := strings.ToLower(choice)
-		distance := levenshtein.ComputeDistance(word, lower)
-		if distance > 1 && len(word) > 2 && len(lower) > 2 && (strings.Contains(lower, word) || strings.HasPrefix(word, lower)) {
-			distance = 2
-		}
-		if distance < least {
-			best, least = choice, distance
-		}
-	}
-	return best
-}
-
 // suggest names the nearest choice, or else the choices.
 func suggest(word string, choices []string) string {
 	const most = 24
-	if best := nearest(word, choices); best != "" {
+	if best := spelling.Nearest(word, choices); best != "" {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
 	switch {

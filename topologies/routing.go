@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/spelling"
 )
 
 func (r *resolver) routing() {
@@ -72,7 +73,7 @@ func (r *resolver) checkCommand(p path, command string) {
 
 func (r *resolver) refuseOptions(p path, options map[string]any, owner string) {
 	for _, key := range slices.Sorted(maps.Keys(options)) {
-		if nearest(key, []string{"protocol", "command"}) != "" {
+		if spelling.Nearest(key, []string{"protocol", "command"}) != "" {
 			r.failKey(p.key(key), "unknown key %q in routing; %s", key, suggest(key, []string{"protocol", "command"}))
 		} else {
 			r.failKey(p.key(key), "%s takes no option %q; remove it, or name a protocol that has it", owner, key)
