@@ -81,7 +81,9 @@ func (r *resolver) timing(p path, own *Flow) plan.Flow {
 	}
 	stop = min(stop, r.plan.Duration)
 	own.Start, own.Stop = &start, &stop
-	return plan.Flow{Size: own.Size, Interval: time.Duration(math.Round(1e9 / perSecond)), Start: start, Stop: stop}
+	// Rounding down would fit a 91st packet into 3s at 30pps. The slack keeps a whole interval whole.
+	interval := time.Duration(math.Ceil(1e9/perSecond - 1e-3))
+	return plan.Flow{Size: own.Size, Interval: interval, Start: start, Stop: stop}
 }
 
 // drawEnds gives the random flows distinct ordered pairs. It draws in the order of their starts, so

@@ -17,11 +17,18 @@ nodes:
   - {name: north3, position: [75, 33]}
   - {name: south3, position: [75, 17]}
   - {name: kiosk, position: [100, 25]}
-  # Each walks down the middle, and so leaves the range of two posts at once.
-  - name: east
-    mobility: {model: waypoints, waypoints: [{at: 0s, to: [34, 25]}, {at: 36s, to: [88, 25]}]}
-  - name: west
+  # This one walks down the middle, and so leaves the range of two posts at once.
+  - name: walker
     mobility: {model: waypoints, waypoints: [{at: 0s, to: [72, 25]}, {at: 36s, to: [18, 25]}]}
+  # These stray from the street, out of everyone's range, and come back.
+  - name: hiker
+    mobility:
+      model: waypoints
+      waypoints: [{at: 4s, to: [62.5, 45]}, {at: 18s, to: [62.5, 66]}, {at: 32s, to: [62.5, 45]}]
+  - name: stroller
+    mobility:
+      model: waypoints
+      waypoints: [{at: 10s, to: [37.5, 3]}, {at: 21s, to: [37.5, -14]}, {at: 32s, to: [37.5, 3]}]
   # These hear further than they are heard, so some of their links are one-way.
   - name: phone
     count: 3
@@ -29,9 +36,10 @@ nodes:
     mobility: {model: random-waypoint, speed: 4..6km/h, pause: 2s}
 
 flows:
-  - {from: gate, to: east, rate: 50pps, size: 256, start: 8s}
-  - {from: kiosk, to: west, rate: 50pps, size: 256, start: 8s}
+  - {from: kiosk, to: walker, rate: 50pps, size: 256, start: 8s}
+  - {from: gate, to: hiker, rate: 50pps, size: 256, start: 8s}
+  - {from: kiosk, to: stroller, rate: 50pps, size: 256, start: 8s}
   - {from: phone0, to: gate, rate: 10pps, size: 256, start: 8s}
 
 expect:
-  - delivery >= 70%
+  - delivery >= 60%

@@ -66,12 +66,20 @@ func (f *Flows) Send(stop <-chan struct{}) {
 // Counts tells how many packets were due so far, and how many have arrived.
 func (f *Flows) Counts() (due, arrived int64) { return f.due.Load(), f.arrived.Load() }
 
-// Drain waits for the last packets: until all have arrived, or none was sent or has arrived for
-// longer than patience.
-func (f *Flows) Drain(patience time.Duration, stop <-chan struct{}) {
-	for f.arrived.Load() < f.due.Load()-f.refused.Load() {
-		now := f.clock.Now()
-		if now-time.Duration(f.lastActivity.Load()) > patience || !f.clock.SleepUntil(now+5*time.Millisecond, stop) {
+// Drain waits for the last packets, until all have arrived. It gives the rest up once none was sent
+// or has arrived for patience, or for a second if the medium has run empty since.
+func (f *Flows) Drain(patience time.Duration, mediumIsEmpty func() bool, stop <-chan struct{}) {
+	const poll, heldByNodes = 5 * time.Millisecond, time.Second
+	const surelyEmpty = 3 // polls in a row: a packet on its way through a node is in no link for a moment
+	var emptyAt time.Duration
+	for empty := 0; f.arrived.Load() < f.due.Load()-f.refused.Load(); {
+		now, last := f.clock.Now(), time.Duration(f.lastActivity.Load())
+		if empty++; !mediumIsEmpty() {
+			empty = 0
+		} else if empty >= surelyEmpty {
+			emptyAt = now
+		}
+		if now-last > patience || now-last > heldByNodes && emptyAt > last || !f.clock.SleepUntil(now+poll, stop) {
 			return
 		}
 	}

@@ -93,6 +93,14 @@ func (r *Relay) Open() error {
 // table's lock.
 func (r *Relay) Overhear(number int, on bool) { r.medium.Overhear(number, on) }
 
+// IsEmpty reports whether no frame is on its way.
+func (r *Relay) IsEmpty() bool {
+	r.TableLock.Lock()
+	defer r.TableLock.Unlock()
+	_, pending := r.medium.Next()
+	return !pending
+}
+
 // Close stops carrying frames, and gives the relay's account of itself.
 func (r *Relay) Close() (frames, drops int64, late *clock.Lateness) {
 	r.stopping.Store(true)

@@ -11,6 +11,8 @@ type backend interface {
 	Open() error
 	// Overhear is called with the table's lock held.
 	Overhear(node int, on bool)
+	// IsEmpty reports whether no frame is on its way.
+	IsEmpty() bool
 	// Close stops carrying frames, and gives the back end's account of itself.
 	Close() (frames, drops int64, late *clock.Lateness)
 }

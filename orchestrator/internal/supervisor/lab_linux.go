@@ -90,7 +90,7 @@ func (l *lab) run(tell func(Status)) error {
 	ended := min(l.clock.Now(), l.plan.Duration)
 	playing.Wait()
 	l.end()
-	l.flows.Drain(patience(l.plan), l.draining.Done())
+	l.flows.Drain(patience(l.plan), l.backend.IsEmpty, l.draining.Done())
 	l.hurry()
 	reporting.Wait()
 	return l.finish(ended, tell)

@@ -31,7 +31,7 @@ func newLinks(l *lab) *links {
 // start publishes the links of time zero, and returns when the nodes are ready to use them.
 func (k *links) start() error {
 	var changes []linkemu.Change
-	for from := range k.table.Len() {
+	for from := range k.lab.plan.Nodes {
 		for _, link := range k.table.From(from) {
 			changes = append(changes, linkemu.Change{From: from, To: link.To, Kind: linkemu.Up})
 		}

@@ -17,7 +17,7 @@ import (
 )
 
 // settling is ten timer ticks of a common kernel. By then a new interface has reported its
-// multicast groups, so a lab that sends nothing captures nothing.
+// multicast groups, unless the host is busy, and those reports stay out of the capture.
 const settling = 40 * time.Millisecond
 
 func (l *lab) setUp() (err error) {

@@ -1,0 +1,214 @@
+//go:build linux
+
+package tests
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// processes lists what the desk's commands have started and is still there, by id, with its command line.
+func (d *desk) processes() map[int]string {
+	found := map[int]string{}
+	paths, _ := filepath.Glob("/proc/[0-9]*/environ")
+	for _, path := range paths {
+		environment, _ := os.ReadFile(path) // empty for one that has ended
+		if bytes.Contains(environment, []byte(markVariable+"="+d.dir+"\x00")) {
+			pid, _ := strconv.Atoi(filepath.Base(filepath.Dir(path)))
+			line, _ := os.ReadFile(filepath.Join(filepath.Dir(path), "cmdline"))
+			found[pid] = strings.TrimSpace(strings.ReplaceAll(string(line), "\x00", " "))
+		}
+	}
+	return found
+}
+
+// process waits for one of the desk's processes, and returns its id.
+func (d *desk) process(commandLine string) (id int) {
+	d.t.Helper()
+	eventually(d.t, commandLine, func() bool {
+		for pid, line := range d.processes() {
+			// A supervisor's child has its command line too, between fork and exec.
+			if line == commandLine && (id == 0 || pid < id) {
+				id = pid
+			}
+		}
+		return id != 0
+	})
+	return id
+}
+
+// hostState is what a lab must leave alone. A namespace lasts only while a process or a mount holds it.
+func hostState(t testing.TB) string {
+	devices, err := net.Interfaces()
+	must(t, err)
+	state := fmt.Sprintln(devices)
+	for _, path := range []string{"/proc/self/mountinfo", "/proc/net/route", "/proc/sys/net/ipv4/ip_forward", "/proc/sys/kernel/hostname", "/etc/hosts"} {
+		text, _ := os.ReadFile(path)
+		state += string(text)
+	}
+	return state
+}
+
+// leavesNothing checks, when the test ends, that its labs are gone and the host is as it was.
+func (d *desk) leavesNothing() {
+	before := hostState(d.t)
+	d.t.Cleanup(func() {
+		d.awaitNoProcesses()
+		equal(d.t, "the host", hostState(d.t), before)
+	})
+}
+
+func (d *desk) awaitNoProcesses() {
+	eventually(d.t, "the lab's processes to go", func() bool { return len(d.processes()) == 0 })
+}
+
+// awaitTraffic returns once the running lab has recorded an arrival.
+func (d *desk) awaitTraffic() {
+	d.t.Helper()
+	eventually(d.t, "a packet to arrive", func() bool {
+		text, _ := os.ReadFile(d.path("out/traffic.csv"))
+		return bytes.Contains(text, []byte("arrived"))
+	})
+}
+
+// stubborn runs for long, with agents and with a daemon that detaches and ignores SIGTERM.
+const stubborn = `version: 1
+duration: 5m
+routing: {protocol: olsr, hello_interval: 200ms, tc_interval: 500ms}
+nodes:
+  - {name: a}
+  - {name: b}
+  - {name: c, routing: {command: "trap '' TERM; sleep 600 &"}}
+links: [{from: a, to: b}, {from: b, to: c}]
+flows: [{from: a, to: b, rate: 20pps, size: 100}]
+`
+
+func TestSuccessAndFailureLeaveNothing(t *testing.T) {
+	asBothUsers(t, func(_ *testing.T, d *desk) {
+		d.leavesNothing()
+		d.write("s.yaml", stubborn)
+		d.runNamed("s.yaml", "--duration", "1s").exits(0, "PASS")
+		d.runNamed("s.yaml", "--duration", "1s", "--set", "expect=[delivered > 1000]").exits(1, "FAIL")
+	})
+}
+
+func TestASignalStopsTheRunAndKeepsTheResults(t *testing.T) {
+	t.Parallel()
+	for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143} {
+		t.Run(signal.String(), func(t *testing.T) {
+			d := newLabDesk(t)
+			d.leavesNothing()
+			d.write("s.yaml", stubborn)
+			cmd := d.command("run", "s.yaml", "--out", "out")
+			wait := d.start(cmd)
+			d.awaitTraffic()
+			must(t, cmd.Process.Signal(signal))
+			wait().exits(code, "interrupted")
+			summary := d.summary()
+			if !summary.Interrupted || summary.Totals.Delivered == 0 || summary.Duration >= 300 {
+				t.Errorf("the summary does not show a run cut short: %s", d.read("out/summary.json"))
+			}
+		})
+	}
+}
+
+func TestKillingTheSupervisorMakesTheRunInvalid(t *testing.T) {
+	d := newLabDesk(t)
+	d.leavesNothing()
+	d.write("s.yaml", stubborn)
+	wait := d.start(d.command("run", "s.yaml", "--out", "out"))
+	d.awaitTraffic()
+	must(t, syscall.Kill(d.process("manetbed-supervisor"), syscall.SIGKILL))
+	wait().exits(3, "supervisor died")
+	if summary := d.summary(); summary.Valid || summary.Totals.Delivered == 0 {
+		t.Errorf("want an invalid run with the results so far: %s", d.read("out/summary.json"))
+	}
+}
+
+func TestSIGKILLAtAnyStageLeavesNothing(t *testing.T) {
+	asBothUsers(t, func(t *testing.T, d *desk) {
+		d.leavesNothing()
+		d.write("s.yaml", stubborn)
+		random := rand.New(rand.NewPCG(1, 2))
+		for i := range 16 {
+			cmd := d.command("run", "s.yaml", "--out", "out", "--duration", "200ms")
+			wait := d.start(cmd)
+			// Squaring puts many of the moments in set-up, which is short.
+			moment := random.Float64()
+			time.Sleep(time.Duration(moment * moment * float64(700*time.Millisecond)))
+			for pid, line := range d.processes() {
+				if i%2 == 0 && pid == cmd.Process.Pid || i%2 == 1 && line == "manetbed-supervisor" {
+					_ = syscall.Kill(pid, syscall.SIGKILL) // it may have just ended
+				}
+			}
+			if o := wait(); o.code == 2 {
+				t.Fatalf("a killed run spoilt its folder: %s", o.stderr)
+			}
+			d.awaitNoProcesses()
+		}
+	})
+}
+
+func TestAFrozenSupervisorMakesTheRunInvalid(t *testing.T) {
+	d := newLabDesk(t)
+	d.write("s.yaml", stubborn)
+	cmd := d.command("run", "s.yaml", "--out", "out", "--duration", "5s")
+	wait := d.start(cmd)
+	d.awaitTraffic()
+	supervisor := d.process("manetbed-supervisor")
+	must(t, syscall.Kill(supervisor, syscall.SIGSTOP))
+	time.Sleep(time.Second)
+	must(t, syscall.Kill(supervisor, syscall.SIGCONT))
+	wait().exits(3, "INVALID", "late")
+}
+
+func TestFourLabsRunAtOnceWithoutMeeting(t *testing.T) {
+	d := newLabDesk(t)
+	d.leavesNothing()
+	d.write("s.yaml", "version: 1\nname: same\nduration: 3s\nlinks: [{from: a, to: b}]\nflows: [{from: a, to: b, rate: 10pps, size: 100}]\n")
+	var waits []func() outcome
+	for lab := 1; lab <= 4; lab++ {
+		waits = append(waits, d.start(d.command("run", "s.yaml", "--set", fmt.Sprintf("flows.0.rate=%dpps", 10*lab), "--json")))
+	}
+	for i, wait := range waits {
+		o := wait()
+		o.exits(o.code, fmt.Sprintf(`"delivered": %d,`, 30*(i+1)))
+	}
+	folders, err := os.ReadDir(d.path("results"))
+	must(t, err)
+	equal(t, "results folders", len(folders), 4)
+	arrivals := 0 // a packet from another lab would arrive a second time
+	for _, folder := range folders {
+		arrivals += strings.Count(d.read("results/"+folder.Name()+"/traffic.csv"), "arrived")
+	}
+	equal(t, "arrivals", arrivals, 30+60+90+120)
+}
+
+func TestADyingRoutingProcessFailsTheRunWithItsLog(t *testing.T) {
+	d := newLabDesk(t)
+	d.leavesNothing()
+	scenario := "duration: 5m\nnodes: [{name: a}, {name: b, routing: {command: %q}}]\nlinks: [{from: a, to: b}]\n"
+	d.run(fmt.Sprintf(scenario, "echo table full >&2; sleep 0.2; exit 7")).exits(1, "exited with 7", "table full")
+	d.run(fmt.Sprintf(scenario, "(sleep 0.3; echo child gives up) &")).exits(1, "left nothing running", "child gives up")
+	d.run(fmt.Sprintf(scenario, "no-such-daemon")).exits(1, "exited with 127", "no-such-daemon")
+}
+
+func TestAKilledAgentFailsTheRun(t *testing.T) {
+	d := newLabDesk(t)
+	d.write("s.yaml", stubborn)
+	wait := d.start(d.command("run", "s.yaml", "--out", "out"))
+	d.awaitTraffic()
+	must(t, syscall.Kill(d.process("manetbed-agent b"), syscall.SIGKILL))
+	o := wait()
+	o.exits(d.summary().ExitCode(), "killed by SIGKILL", "olsr started")
+	equal(t, "passed", d.summary().Passed, false)
+}
