@@ -19,7 +19,10 @@ import (
 
 // Main runs, as this process, the protocol that the lab asked for. It does not return.
 func Main(definitions ...Definition) {
-	if err := run(definitions); err != nil {
+	// The caller may be bound to the main thread, which every wake-up would then have to switch to.
+	ended := make(chan error)
+	go func() { ended <- run(definitions) }()
+	if err := <-ended; err != nil {
 		fmt.Fprintln(os.Stderr, "agent:", err)
 		os.Exit(1)
 	}
@@ -59,20 +62,17 @@ func run(definitions []Definition) error {
 	return d.serve(protocol)
 }
 
-// never is a wake-up time that does not come.
-const never = time.Duration(1<<63 - 1)
-
 // upkeepInterval is how often the driver looks for lost frames and lost routes.
 const upkeepInterval = time.Second
 
 // driver is the Host of a protocol that runs as a process in a node.
 type driver struct {
-	node     int
-	started  time.Time
-	wakeAt   time.Duration
-	radio    *radioSocket
-	routes   *kernelRoutes
-	stopping int // an eventfd, readable once the process was told to stop
+	node    int
+	started time.Time
+	wakeAt  time.Duration
+	radio   *radioSocket
+	routes  *kernelRoutes
+	alarm   *alarm
 }
 
 func newDriver(node int, port uint16) (*driver, error) {
@@ -84,64 +84,48 @@ func newDriver(node int, port uint16) (*driver, error) {
 	if d.radio, err = openRadioSocket(node, d.routes.linkIndex, port); err != nil {
 		return nil, err
 	}
-	if d.stopping, err = unix.Eventfd(0, unix.EFD_CLOEXEC); err != nil {
-		return nil, os.NewSyscallError("eventfd", err)
+	if d.alarm, err = newAlarm(d.radio.fd); err != nil {
+		return nil, err
 	}
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, unix.SIGTERM, unix.SIGINT)
 	go func() {
 		<-signals
-		_, _ = unix.Write(d.stopping, []byte{0: 1, 7: 0})
+		d.alarm.stop()
 	}()
 	return d, nil
 }
 
 func (d *driver) serve(protocol Protocol) error {
-	polled := []unix.PollFd{
-		{Fd: int32(d.radio.fd), Events: unix.POLLIN},
-		{Fd: int32(d.stopping), Events: unix.POLLIN},
+	defer d.upkeep()
+	receive := func(data []byte) {
+		if frame, ok := parseFrame(data); ok {
+			protocol.Receive(d.now(), frame)
+		}
 	}
 	nextUpkeep := upkeepInterval
-	for {
-		now := d.now()
-		if now >= d.wakeAt {
-			d.wakeAt = never
-			protocol.Wake(now)
-		}
-		if now >= nextUpkeep {
-			nextUpkeep = now + upkeepInterval
-			d.upkeep()
-		}
-		// Upkeep may be late, so that it seldom costs a wake-up of its own.
-		timeout := unix.NsecToTimespec(int64(max(min(d.wakeAt, nextUpkeep+upkeepInterval)-d.now(), 0)))
-		if _, err := unix.Ppoll(polled, &timeout, nil); errors.Is(err, unix.EINTR) {
-			continue
-		} else if err != nil {
-			return os.NewSyscallError("ppoll", err)
-		}
-		if polled[1].Revents != 0 {
-			d.upkeep()
-			return nil
-		}
-		if polled[0].Revents != 0 {
-			if err := d.receive(protocol); err != nil {
-				return err
+	return d.alarm.serve(func() (err error) {
+		for more := true; more; {
+			if more, err = d.radio.Read(receive); errors.Is(err, unix.ENETDOWN) {
+				d.Logf("%s went down, and took its routes with it", address.Interface)
+				d.routes.stale = true
+			} else if err != nil {
+				return os.NewSyscallError("receiving", err)
+			}
+			now := d.now()
+			if now >= d.wakeAt {
+				d.wakeAt = never
+				protocol.Wake(now)
+			}
+			if now >= nextUpkeep {
+				nextUpkeep = now + upkeepInterval
+				d.upkeep()
 			}
 		}
-	}
-}
-
-func (d *driver) receive(protocol Protocol) error {
-	frame, ok, err := d.radio.receive()
-	if errors.Is(err, unix.ENETDOWN) {
-		d.Logf("%s went down, and took its routes with it", address.Interface)
-		d.routes.stale = true
+		// Upkeep may be late, so that it seldom costs a wake-up of its own.
+		d.alarm.set(d.now(), min(d.wakeAt, nextUpkeep+upkeepInterval))
 		return nil
-	}
-	if ok {
-		protocol.Receive(d.now(), frame)
-	}
-	return err
+	})
 }
 
 func (d *driver) upkeep() {

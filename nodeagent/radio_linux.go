@@ -2,7 +2,6 @@ package nodeagent
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"net/netip"
 	"os"
@@ -18,9 +17,9 @@ import (
 // radioSocket sends and receives whole frames on the node's interface. Only a packet socket shows
 // who transmitted a frame, and the trailer with its signal strength.
 type radioSocket struct {
-	fd       int
-	own      address.MAC
-	incoming [2048]byte
+	fd  int
+	own address.MAC
+	*sockets.Inbox
 	outgoing []byte
 }
 
@@ -39,7 +38,7 @@ func openRadioSocket(node, linkIndex int, port uint16) (*radioSocket, error) {
 	if err := holdPort(port); err != nil {
 		return nil, fmt.Errorf("taking UDP port %d: %w", port, err)
 	}
-	return &radioSocket{fd: fd, own: address.MACOf(node)}, nil
+	return &radioSocket{fd: fd, own: address.MACOf(node), Inbox: sockets.NewInbox(fd)}, nil
 }
 
 // udpToThisNode keeps forwarded data and overheard frames from waking the agent.
@@ -70,27 +69,23 @@ func holdPort(port uint16) error {
 	return unix.Bind(fd, &unix.SockaddrInet4{Port: int(port)})
 }
 
-// receive returns the next frame, if one from a node is waiting.
-func (r *radioSocket) receive() (Frame, bool, error) {
-	size, err := sockets.ReadNow(r.fd, r.incoming[:])
-	if errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EINTR) {
-		return Frame{}, false, nil
+// parseFrame reads what the socket received, if it came from a node.
+func parseFrame(data []byte) (Frame, bool) {
+	end := len(data) - packet.TrailerLen
+	if end < packet.EthernetLen {
+		return Frame{}, false
 	}
-	if err != nil {
-		return Frame{}, false, os.NewSyscallError("receiving", err)
+	sender, known := address.NodeOfMAC(address.MAC(data[6:12]))
+	if !known {
+		return Frame{}, false
 	}
-	end := size - packet.TrailerLen
-	sender, known := address.NodeOfMAC(address.MAC(r.incoming[6:12]))
-	if end < packet.EthernetLen || !known {
-		return Frame{}, false, nil
-	}
-	trailer := packet.Trailer(r.incoming[end:size])
+	trailer := packet.Trailer(data[end:])
 	return Frame{
 		From:   address.IPv4(sender),
-		Packet: r.incoming[packet.EthernetLen:end],
+		Packet: data[packet.EthernetLen:end],
 		Signal: DBm(trailer.Signal()),
 		Rate:   BitRate(trailer.Rate()),
-	}, true, nil
+	}, true
 }
 
 func (r *radioSocket) send(neighbor netip.Addr, ip []byte) error {
@@ -104,8 +99,7 @@ func (r *radioSocket) send(neighbor netip.Addr, ip []byte) error {
 	}
 	frame := append(append(r.outgoing[:0], to[:]...), r.own[:]...)
 	r.outgoing = append(binary.BigEndian.AppendUint16(frame, packet.TypeIPv4), ip...)
-	_, err := unix.Write(r.fd, r.outgoing)
-	return err
+	return sockets.WriteNow(r.fd, r.outgoing)
 }
 
 // drops is how many frames overflowed the socket since the last call.

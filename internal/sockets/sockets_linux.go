@@ -41,19 +41,9 @@ func BindPacket(fd int, etherType uint16, linkIndex int) error {
 
 // PacketDrops is how many frames a packet socket had no room for since the last call.
 func PacketDrops(fd int) int64 {
-	stats, err := unix.GetsockoptTpacketStats(fd, unix.SOL_PACKET, unix.PACKET_STATISTICS)
-	if err != nil {
-		return 0
-	}
+	var stats unix.TpacketStats
+	size := uint32(unsafe.Sizeof(stats))
+	_, _, _ = unix.RawSyscall6(unix.SYS_GETSOCKOPT, uintptr(fd), unix.SOL_PACKET, unix.PACKET_STATISTICS,
+		uintptr(unsafe.Pointer(&stats)), uintptr(unsafe.Pointer(&size)), 0)
 	return int64(stats.Drops)
-}
-
-// ReadNow reads one waiting datagram, without blocking and without allocating for its address.
-func ReadNow(fd int, buffer []byte) (int, error) {
-	size, _, errno := unix.RawSyscall6(unix.SYS_RECVFROM, uintptr(fd),
-		uintptr(unsafe.Pointer(&buffer[0])), uintptr(len(buffer)), unix.MSG_DONTWAIT, 0, 0)
-	if errno != 0 {
-		return 0, errno
-	}
-	return int(size), nil
 }

@@ -88,7 +88,7 @@ func TestCallbackMaySend(t *testing.T) {
 		if len(got) < 2 {
 			m.Send(0, 0, frame(address.MACOf(1), 2+len(got)))
 		}
-		got = append(got, fmt.Sprint(d.To, arrived(d).number, d.Signal))
+		got = append(got, fmt.Sprint(d.To, arrived(d).number, float64(d.Signal)))
 	})
 	if want := []string{"1 1 0", "2 1 -61", "1 2 0", "1 3 0"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
