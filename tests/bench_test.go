@@ -161,12 +161,13 @@ func BenchmarkDelay(b *testing.B) {
 		fmt.Sprintf("lateness of `clock_nanosleep`: %.0f µs", m[0]), ratio(m[1], m[0]), "at most 250 µs", m[1] <= 250})
 }
 
-// BenchmarkAnalysis times the analyze command on the captures of a short and a long real run.
+// BenchmarkAnalysis times the analyze command on the captures of a short and a long real run. Both
+// outlast the time for which the analysis keeps a packet.
 func BenchmarkAnalysis(b *testing.B) {
 	d := newSoleLabDesk(b)
 	measure := func(duration string) (framesPerSecond, readPerSecond, megabytes float64) {
 		d.run("duration: 1s\nrouting: {protocol: oracle}\ntopology: {shape: line, size: 6}\n"+
-			"flows: [{from: n0, to: n5, rate: 5000pps, size: 512}, {from: n5, to: n0, rate: 5000pps, size: 512}]", "--duration", duration).exits(0)
+			"flows: [{from: n0, to: n5, rate: 2500pps, size: 512}, {from: n5, to: n0, rate: 2500pps, size: 512}]", "--duration", duration).exits(0)
 		frames := float64(2 * d.summary().Fidelity.Frames)
 		m := medians(3, func() float64 {
 			cmd, start := d.command("analyze", "out"), time.Now()
@@ -180,12 +181,12 @@ func BenchmarkAnalysis(b *testing.B) {
 		})
 		return m[0], m[1], megabytes
 	}
-	_, _, short := measure("15s")
-	speed, read, long := measure("60s")
+	_, _, short := measure("60s")
+	speed, read, long := measure("180s")
 	figures = append(figures,
 		figure{"analysis", fmt.Sprintf("%.2f M frames/s", speed/1e6), fmt.Sprintf("`cat`: %.1f M frames/s", read/1e6),
 			ratio(speed, read), "1 M frames/s", speed >= 1e6},
-		figure{"peak memory of the analysis, 6 M frames", fmt.Sprintf("%.0f MB", long), fmt.Sprintf("1.5 M frames: %.0f MB", short),
+		figure{"peak memory of the analysis, 9 M frames", fmt.Sprintf("%.0f MB", long), fmt.Sprintf("3 M frames: %.0f MB", short),
 			ratio(long, short), "does not grow", long <= 1.25*short},
 	)
 }

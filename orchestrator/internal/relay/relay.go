@@ -109,12 +109,14 @@ func (r *Relay) Close() (frames, drops int64, late *clock.Lateness) {
 	return r.frames, r.drops + sockets.PacketDrops(r.socket), &r.late
 }
 
-// serve waits in ppoll on a thread of its own, because Go's timers are a millisecond late.
 func (r *Relay) serve() {
 	defer close(r.stopped)
 	runtime.LockOSThread()
 	favourThisThread()
-	polled := []unix.PollFd{{Fd: int32(r.socket), Events: unix.POLLIN}, {Fd: int32(r.wakeup), Events: unix.POLLIN}}
+	wait := waiter{
+		uptime: r.Clock.Uptime, waiting: r.ring.waiting,
+		polled: []unix.PollFd{{Fd: int32(r.socket), Events: unix.POLLIN}, {Fd: int32(r.wakeup), Events: unix.POLLIN}},
+	}
 	enqueue := r.enqueue
 	for !r.stopping.Load() {
 		r.TableLock.Lock()
@@ -124,26 +126,13 @@ func (r *Relay) serve() {
 		next, pending := r.medium.Next()
 		r.TableLock.Unlock()
 
-		if r.ring.waiting() {
-			continue
+		switch {
+		case r.ring.waiting():
+		case pending:
+			wait.until(next)
+		default:
+			wait.forFrame()
 		}
-		var timeout *unix.Timespec
-		if pending {
-			wait := unix.NsecToTimespec(int64(max(next-r.Clock.Uptime(), 0)))
-			timeout = &wait
-		}
-		_, _ = unix.Ppoll(polled, timeout, nil) // after any error, looking again is right
-	}
-}
-
-// favourThisThread asks for punctual wake-ups, as far as the host grants them.
-func favourThisThread() {
-	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)
-	// Since Linux 6.12 a short slice lets a thread that wakes go first, and needs no privilege.
-	attr := unix.SchedAttr{Policy: unix.SCHED_NORMAL, Runtime: uint64(100 * time.Microsecond), Nice: -10}
-	if unix.SchedSetAttr(0, &attr, 0) != nil {
-		attr.Nice = 0
-		_ = unix.SchedSetAttr(0, &attr, 0)
 	}
 }
 
