@@ -1,11 +1,8 @@
 package analysis
 
 import (
-	"math"
 	"time"
 
-	"github.com/manetbed/manetbed/internal/address"
-	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
@@ -29,44 +26,10 @@ type horizons struct {
 }
 
 func horizonsOf(p *plan.Plan) horizons {
-	crossing := slowestCrossing(p)
+	crossing := p.SlowestCrossing()
 	h := horizons{hop: crossing + kernelHold, flow: crossing + protocolHold, life: flowTTL*crossing + protocolHold}
 	if p.Capture == plan.CaptureNone {
 		h.flow = h.life
 	}
 	return h
-}
-
-// slowestCrossing bounds a frame's time on any link. An event may change one key of a link and keep
-// the rest, so the worst of each key is taken by itself.
-func slowestCrossing(p *plan.Plan) time.Duration {
-	var delay, jitter time.Duration
-	queue, rate := 1, math.Inf(1)
-	include := func(q plan.Quality) {
-		delay, jitter, queue = max(delay, q.Delay), max(jitter, q.Jitter), max(queue, q.Queue)
-		if q.Rate > 0 {
-			rate = min(rate, float64(q.Rate))
-		}
-	}
-	include(p.Radio.Quality)
-	for i := range p.Nodes {
-		include(p.Nodes[i].Radio.Quality)
-	}
-	for _, l := range p.Links {
-		include(l.Quality)
-	}
-	for _, e := range p.Events {
-		c := e.Change
-		include(plan.Quality{Delay: orZero(c.Delay), Jitter: orZero(c.Jitter), Rate: orZero(c.Rate), Queue: orZero(c.Queue)})
-	}
-	const frameBits, longest = 8 * (packet.EthernetLen + address.MTU), 30 * 24 * time.Hour
-	crossing := delay.Seconds() + jitter.Seconds() + float64(queue)*frameBits/rate
-	return time.Duration(min(crossing, longest.Seconds()) * float64(time.Second))
-}
-
-func orZero[T any](p *T) (value T) {
-	if p != nil {
-		return *p
-	}
-	return value
 }

@@ -178,3 +178,10 @@ func loopsOf(s *Summary) (loops []string) {
 	}
 	return loops
 }
+
+func orZero[T any](p *T) (value T) {
+	if p != nil {
+		return *p
+	}
+	return value
+}

@@ -24,6 +24,8 @@ type Options struct {
 type Progress struct {
 	At            time.Duration
 	Sent, Arrived int64 // packets of all flows
+	Backend       string
+	BackendReason string // why "auto" did not take the kernel
 }
 
 // Result is a finished run.

@@ -3,8 +3,9 @@ package orchestrator
 import (
 	"context"
 	"encoding/json"
-	"errors"
+	"fmt"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
@@ -18,8 +19,8 @@ import (
 // the host could not run it. If the lab broke down under way, the results so far come with the error.
 func Run(ctx context.Context, scenario *topologies.Resolved, options Options) (*Result, error) {
 	began := time.Now()
-	if options.Backend == "kernel" {
-		return nil, errors.New("this build has no kernel back end; use --backend user")
+	if !slices.Contains([]string{"", "auto", "kernel", "user"}, options.Backend) {
+		return nil, fmt.Errorf("there is no back end %q; choose auto, kernel or user", options.Backend)
 	}
 	dir, err := filepath.EvalSymlinks(scenario.Plan().Dir)
 	if err != nil {
@@ -47,7 +48,9 @@ func Run(ctx context.Context, scenario *topologies.Resolved, options Options) (*
 			ending = time.Now()
 		}
 		if options.Progress != nil {
-			options.Progress(Progress{At: status.At, Sent: status.Sent, Arrived: status.Arrived})
+			options.Progress(Progress{
+				At: status.At, Sent: status.Sent, Arrived: status.Arrived, Backend: status.Backend, BackendReason: status.BackendReason,
+			})
 		}
 	}
 	fault := lab.wait()

@@ -25,6 +25,7 @@ type progress struct {
 	out      io.Writer
 	plan     *plan.Plan
 	terminal *os.File // nil in a log
+	begun    bool
 	drawn    bool
 	nextLine time.Duration
 }
@@ -38,6 +39,10 @@ func newProgress(out io.Writer, p *plan.Plan) *progress {
 }
 
 func (p *progress) show(now orchestrator.Progress) {
+	if !p.begun && now.BackendReason != "" {
+		fmt.Fprintln(p.out, "using the user back end, not the kernel:", now.BackendReason)
+	}
+	p.begun = true
 	line := fmt.Sprintf("%v of %v", now.At.Truncate(time.Second), p.plan.Duration)
 	if len(p.plan.Flows) > 0 {
 		line += fmt.Sprintf(", %d of %d packets arrived", now.Arrived, now.Sent)

@@ -89,6 +89,8 @@ type Run struct {
 	Format  int    `json:"format"`
 	Clock   string `json:"clock"`
 	Backend string `json:"backend"`
+	// BackendReason says why "auto" did not take the kernel.
+	BackendReason string `json:"backend_reason,omitempty"`
 	// Ended is false in a folder that a crash cut off.
 	Ended       bool `json:"ended"`
 	Interrupted bool `json:"interrupted"`

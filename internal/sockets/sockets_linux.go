@@ -47,3 +47,9 @@ func PacketDrops(fd int) int64 {
 		uintptr(unsafe.Pointer(&stats)), uintptr(unsafe.Pointer(&size)), 0)
 	return int64(stats.Drops)
 }
+
+// Retag appends a frame with the VLAN tag that the kernel took out before a packet socket saw it.
+func Retag(b, frame []byte, protocol, tag uint16) []byte {
+	b = binary.BigEndian.AppendUint16(append(b, frame[:12]...), protocol)
+	return append(binary.BigEndian.AppendUint16(b, tag), frame[12:]...)
+}

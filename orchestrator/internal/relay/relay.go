@@ -89,9 +89,12 @@ func (r *Relay) Open() error {
 	return nil
 }
 
-// Overhear says whether a node also gets its neighbours' unicasts to others. The caller holds the
-// table's lock.
-func (r *Relay) Overhear(number int, on bool) { r.medium.Overhear(number, on) }
+// Overhear says whether a node also gets its neighbours' unicasts to others.
+func (r *Relay) Overhear(number int, on bool) {
+	r.TableLock.Lock()
+	defer r.TableLock.Unlock()
+	r.medium.Overhear(number, on)
+}
 
 // IsEmpty reports whether no frame is on its way.
 func (r *Relay) IsEmpty() bool {

@@ -3,12 +3,13 @@
 package relay
 
 import (
-	"encoding/binary"
 	"os"
 	"sync/atomic"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/manetbed/manetbed/internal/sockets"
 )
 
 // The ring holds more than the largest TCP window, so that one transfer cannot overflow it. Unlike a
@@ -66,11 +67,8 @@ func (r *ring) peek() received {
 	header, slot := r.header(), r.memory[r.next*slotSize:][:slotSize]
 	from := (*unix.RawSockaddrLinklayer)(unsafe.Pointer(&slot[unix.SizeofTpacket2Hdr]))
 	data := slot[header.Mac:][:header.Snaplen]
-	if header.Status&unix.TP_STATUS_VLAN_VALID != 0 { // the kernel has taken the tag out
-		tagged := append(r.tagged[:0], data[:12]...)
-		tagged = binary.BigEndian.AppendUint16(tagged, header.Vlan_tpid)
-		tagged = binary.BigEndian.AppendUint16(tagged, header.Vlan_tci)
-		data = append(tagged, data[12:]...)
+	if header.Status&unix.TP_STATUS_VLAN_VALID != 0 {
+		data = sockets.Retag(r.tagged[:0], data, header.Vlan_tpid, header.Vlan_tci)
 	}
 	return received{
 		data:      data,

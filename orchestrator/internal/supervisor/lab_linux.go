@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -113,7 +114,7 @@ func (l *lab) report(tell func(Status)) {
 }
 
 func (l *lab) status() Status {
-	status := Status{At: min(l.clock.Now(), l.plan.Duration)}
+	status := Status{At: min(l.clock.Now(), l.plan.Duration), Backend: l.account.Backend, BackendReason: l.account.BackendReason}
 	status.Sent, status.Arrived = l.flows.Counts()
 	return status
 }
@@ -125,12 +126,13 @@ func (l *lab) finish(ended time.Duration, tell func(Status)) error {
 	tell(last)
 
 	fidelity := &l.account.Fidelity
-	frames, frameDrops, framesLate := l.backend.Close()
+	carried, closing := l.backend.Close()
 	flowDrops, flowsLate := l.flows.Close()
 	written := l.evidence.Close()
 	failures, agentDrops := l.processes.close()
-	fidelity.Frames, fidelity.TestbedDrops = frames, frameDrops+flowDrops+agentDrops
-	for _, late := range []*clock.Lateness{framesLate, flowsLate, &l.links.late, l.links.plumber.close()} {
+	fidelity.Frames, fidelity.CaptureDrops = carried.frames, carried.captureDrops
+	fidelity.TestbedDrops = carried.drops + flowDrops + agentDrops
+	for _, late := range []*clock.Lateness{carried.late, flowsLate, &l.links.late, l.links.plumber.close()} {
 		fidelity.LateP99Ms = max(fidelity.LateP99Ms, milliseconds(late.P99()))
 		fidelity.LateMaxMs = max(fidelity.LateMaxMs, milliseconds(late.Worst()))
 	}
@@ -140,6 +142,7 @@ func (l *lab) finish(ended time.Duration, tell func(Status)) error {
 	if written != nil && l.fault == nil {
 		l.fault = fmt.Errorf("writing the results: %w", written)
 	}
+	l.fault = cmp.Or(l.fault, closing)
 	l.account.Ended, l.account.Interrupted = l.fault == nil, l.interrupted.Load()
 	l.account.Seconds, l.account.Failures = ended.Seconds(), failures
 	if err := evidence.WriteRun(l.spec.Results, l.account); l.fault == nil {
@@ -153,35 +156,6 @@ func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 
 // patience is how long a packet may take: every hop as slow as the slowest link can be, and some
 // room for a protocol that holds packets. It is capped, so that a run ends.
 func patience(p *plan.Plan) time.Duration {
-	const room, limit, fullFrameBits, maxHops = time.Second, 30 * time.Second, 1514 * 8, 64
-	var qualities []plan.Quality
-	for _, n := range p.Nodes {
-		qualities = append(qualities, n.Radio.Quality)
-	}
-	for _, link := range p.Links {
-		qualities = append(qualities, link.Quality)
-	}
-	var worst plan.Quality
-	for _, event := range p.Events {
-		qualities = append(qualities, plan.Quality{Delay: valueOf(event.Change.Delay), Jitter: valueOf(event.Change.Jitter),
-			Rate: valueOf(event.Change.Rate), Queue: valueOf(event.Change.Queue)})
-	}
-	for _, q := range qualities {
-		worst.Delay, worst.Jitter, worst.Queue = max(worst.Delay, q.Delay), max(worst.Jitter, q.Jitter), max(worst.Queue, q.Queue)
-		if q.Rate > 0 && (worst.Rate == 0 || q.Rate < worst.Rate) {
-			worst.Rate = q.Rate
-		}
-	}
-	hop := (worst.Delay + worst.Jitter).Seconds()
-	if worst.Rate > 0 {
-		hop += float64(worst.Queue) * fullFrameBits / float64(worst.Rate)
-	}
-	return room + time.Duration(min(hop*float64(min(len(p.Nodes)-1, maxHops)), limit.Seconds())*float64(time.Second))
-}
-
-func valueOf[T any](pointer *T) (value T) {
-	if pointer != nil {
-		value = *pointer
-	}
-	return value
+	const room, limit, maxHops = time.Second, 30 * time.Second, 64
+	return room + min(p.SlowestCrossing()*time.Duration(min(len(p.Nodes)-1, maxHops)), limit)
 }

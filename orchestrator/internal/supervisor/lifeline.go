@@ -25,7 +25,8 @@ type Stop struct{}
 
 // Status is the supervisor's news. The first one means that it is time zero.
 type Status struct {
-	At            time.Duration
-	Sent, Arrived int64
-	Ending        bool // the run is over, and tear-down begins
+	At                     time.Duration
+	Sent, Arrived          int64
+	Backend, BackendReason string
+	Ending                 bool // the run is over, and tear-down begins
 }

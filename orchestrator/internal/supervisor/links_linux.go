@@ -57,6 +57,9 @@ func (k *links) change(edit func() []linkemu.Change) {
 	changes := edit()
 	k.log(changes)
 	k.lock.Unlock()
+	if err := k.lab.backend.Update(changes); err != nil {
+		k.lab.fail(err)
+	}
 	if len(changes) > 0 {
 		k.plumber.submit(k.workFor(changes))
 	}
@@ -89,8 +92,6 @@ func (k *links) workFor(changes []linkemu.Change) plumbing {
 // interfaceChanged follows what programs in a node do to its interface. One that makes it
 // promiscuous, as tcpdump does, asks to overhear.
 func (k *links) interfaceChanged(node int, state watch.Interface) {
-	k.lock.Lock()
-	k.lab.backend.Overhear(node, state.Promiscuous)
-	k.lock.Unlock()
+	k.lab.backend.Follow(node, state.Up, state.Promiscuous)
 	k.plumber.submit(plumbing{asked: k.lab.clock.Now(), toggled: &toggle{node, state.Up}})
 }

@@ -58,7 +58,7 @@ func (l *lab) setUp() (err error) {
 		return err
 	}
 
-	if err := l.wire(hub); err != nil {
+	if err := errors.Join(l.backend.Attach(), l.wire(hub)); err != nil {
 		return err
 	}
 	time.Sleep(time.Until(settled))
@@ -109,5 +109,8 @@ func forEach(count int, f func(i int) error) error {
 		})
 	}
 	workers.Wait()
-	return valueOf(failure.Load())
+	if err := failure.Load(); err != nil {
+		return *err
+	}
+	return nil
 }

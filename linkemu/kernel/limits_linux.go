@@ -1,0 +1,49 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/linkemu"
+)
+
+const (
+	maxDelay  = math.MaxUint32 * netemTick
+	maxJitter = time.Second // netem's draw spans twice this, in 32 bits of nanoseconds
+	// maxShaped bounds the links with a rate at time zero. The kernel searches its qdiscs in long lists.
+	maxShaped = 10_000
+	// rateError is how far whole bytes a second may be from a rate.
+	rateError = 0.001
+)
+
+// check says why a plan is beyond this medium on any host, or else whether it needs netem.
+func check(p *plan.Plan, table *linkemu.Table) (needsNetem bool, err error) {
+	if len(p.Nodes) > maxNodes {
+		return false, fmt.Errorf("it carries at most %d nodes", maxNodes)
+	}
+	for _, q := range p.Qualities() {
+		switch rate := float64(q.Rate); {
+		case q.Delay > maxDelay:
+			return false, fmt.Errorf("netem cannot delay a frame by %v", q.Delay)
+		case q.Jitter > maxJitter:
+			return false, fmt.Errorf("netem cannot draw a jitter of %v", q.Jitter)
+		case math.Abs(float64(rateOf(q).Rate64)*8-rate) > rate*rateError:
+			return false, fmt.Errorf("netem counts whole bytes a second, and %v is not near one", q.Rate)
+		}
+		needsNetem = needsNetem || q.Delay > 0 || q.Rate > 0
+	}
+	shaped := 0
+	for from := range p.Nodes {
+		for _, link := range table.From(from) {
+			if link.Quality.Rate > 0 {
+				shaped++
+			}
+		}
+	}
+	if shaped > maxShaped {
+		return false, fmt.Errorf("%d links have a rate, and netem is slow to set up beyond %d", shaped, maxShaped)
+	}
+	return needsNetem, nil
+}
