@@ -6,8 +6,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/manetbed/manetbed/internal/doctor"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/nodeagent"
+	"github.com/manetbed/manetbed/orchestrator/internal/probe"
 	"github.com/manetbed/manetbed/orchestrator/internal/supervisor"
 )
 
@@ -21,6 +23,9 @@ func init() {
 	case supervisor.AgentName:
 		nameProcess(supervisor.AgentName)
 		runAgent()
+	case doctor.ProbeName:
+		nameProcess(doctor.ProbeName)
+		probe.Main()
 	}
 }
 

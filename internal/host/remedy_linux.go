@@ -1,0 +1,42 @@
+package host
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// Remedy says what to do about a fault of the host, or nothing if it is not a known one. It goes by
+// the text, because the fault may have come from another process.
+func Remedy(fault string) string {
+	says := func(errno unix.Errno) bool { return strings.Contains(fault, errno.Error()) }
+	switch {
+	case says(unix.EMFILE) || says(unix.ENFILE):
+		return fmt.Sprintf("a lab needs about %d file descriptors a node; raise the limit with ulimit -n", DescriptorsPerNode)
+	case says(unix.ENOSPC) && strings.Contains(fault, "namespace"):
+		return "the host allows no more namespaces; raise the sysctls user.max_user_namespaces and user.max_net_namespaces"
+	case says(unix.ENOSPC) || says(unix.EDQUOT):
+		return "free some disk space, choose another folder with --out, or set capture: none"
+	case says(unix.EPERM) || says(unix.EACCES):
+		return privilegeRemedy()
+	}
+	return ""
+}
+
+func privilegeRemedy() string {
+	switch {
+	case Sysctl("kernel.apparmor_restrict_unprivileged_userns") == "1":
+		return "AppArmor denies ordinary users their namespaces; run as root, or: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0"
+	case Sysctl("kernel.unprivileged_userns_clone") == "0":
+		return "user namespaces are turned off; run as root, or: sudo sysctl kernel.unprivileged_userns_clone=1"
+	}
+	return "run as root or where user namespaces are allowed; a container must be started with --privileged"
+}
+
+// Sysctl reads a setting of the kernel. One that is missing has no value.
+func Sysctl(name string) string {
+	text, _ := os.ReadFile("/proc/sys/" + strings.ReplaceAll(name, ".", "/"))
+	return strings.TrimSpace(string(text))
+}
