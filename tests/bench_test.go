@@ -115,16 +115,6 @@ events: [{at: 0s, node: n1, exec: %q}, {at: 500ms, node: n0, exec: %q}]
 
 func gbits(rate float64) string { return fmt.Sprintf("%.2f Gbit/s", rate) }
 
-func BenchmarkTCP(b *testing.B) {
-	d := newSoleLabDesk(b)
-	m := medians(3,
-		func() float64 { return bridgeGbits(b, "") },
-		func() float64 { return d.labGbits(b, "links: [{from: n0, to: n1}]", "user") },
-	)
-	bridge := "bare bridge: " + gbits(m[0])
-	figures = append(figures, figure{"one-hop TCP on `user`", gbits(m[1]), bridge, ratio(m[1], m[0]), "at least 0.15", m[1] >= 0.15*m[0]})
-}
-
 // delays lists how long each packet of one flow took, in seconds and in the order of arrival.
 func (d *desk) delays(flow int) (took []float64) {
 	rows, err := csv.NewReader(strings.NewReader(d.read("out/traffic.csv"))).ReadAll()

@@ -14,6 +14,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/manetbed/manetbed/internal/testenv"
 )
 
 // processes lists what the desk's commands have started and is still there, by id, with its command line.
@@ -211,4 +213,35 @@ func TestAKilledAgentFailsTheRun(t *testing.T) {
 	o := wait()
 	o.exits(d.summary().ExitCode(), "killed by SIGKILL", "olsr started")
 	equal(t, "passed", d.summary().Passed, false)
+}
+
+func TestACaptureThatOverflowsIsCountedAndInvalid(t *testing.T) {
+	d := newSoleLabDesk(t)
+	testenv.Root(t)
+	testenv.Tool(t, "ping")
+	// While the supervisor is stopped, the kernel carries more frames than the capture's ring holds.
+	d.write("s.yaml", `
+duration: 1m
+capture: full
+links: [{from: a, to: b}]
+events: [{at: 0s, node: a, exec: "touch ready; until [ -e go ]; do sleep 0.1; done; ping -qf -s1400 -c20000 b; touch done"}]
+`)
+	cmd := d.command("run", "s.yaml", "--out", "out", "--backend", "kernel")
+	wait := d.start(cmd)
+	exists := func(name string) func() bool {
+		return func() bool { _, err := os.Stat(d.path(name)); return err == nil }
+	}
+	eventually(t, "the lab", exists("ready"))
+	supervisor := d.process("manetbed-supervisor")
+	must(t, syscall.Kill(supervisor, syscall.SIGSTOP))
+	d.write("go", "")
+	eventually(t, "the flood", exists("done"))
+	must(t, syscall.Kill(supervisor, syscall.SIGCONT))
+	must(t, cmd.Process.Signal(syscall.SIGINT))
+	wait().exits(130, "capture")
+	fidelity := d.summary().Fidelity
+	kept := int64(len(d.tshark("frame", "frame.number")))
+	if d.summary().Valid || fidelity.CaptureDrops == 0 || kept+fidelity.CaptureDrops != 2*fidelity.Frames {
+		t.Errorf("%d sightings were kept; fidelity %+v", kept, fidelity)
+	}
 }

@@ -4,7 +4,7 @@ name: demo
 duration: 36s
 area: [100, 50]
 
-radio: {range: 30m, rate: 2Mbit, delay: 1ms}
+radio: {range: 30m}
 routing: {protocol: olsr, hello_interval: 1s, tc_interval: 2s}
 
 nodes:

@@ -8,7 +8,7 @@ name: rssi-lmr
 duration: 6m
 area: [1000, 1000]
 
-radio: {range: 300m, rate: 2Mbit}
+radio: {range: 300m}
 mobility: {model: random-waypoint, speed: 5km/h, pause: 10s}
 routing: {protocol: olsr, metric: rssi, stretch: 1.05, tc_redundancy: 2}
 
