@@ -3,6 +3,7 @@
 package tests
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -149,7 +150,7 @@ func BenchmarkBreak(b *testing.B) {
 	defer capture.Close()
 	for frames := evidence.NewFrameReader(capture, "capture", p); ; {
 		frame, err := frames.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		must(b, err)
@@ -163,7 +164,7 @@ func BenchmarkBreak(b *testing.B) {
 			times := heard[[2]int{change.From, change.To}]
 			last, _ := slices.BinarySearch(times, at+200*time.Millisecond)
 			if change.Kind == linkemu.Down && change.From < talkers && at > time.Second && last > 0 {
-				lags = append(lags, (times[last-1] - at).Seconds()*1000)
+				lags = append(lags, (times[last-1]-at).Seconds()*1000)
 			}
 		}
 	}
