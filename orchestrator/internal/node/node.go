@@ -6,11 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"os"
 	"sync"
 
 	"github.com/containernetworking/plugins/pkg/ns"
-	"github.com/containernetworking/plugins/pkg/utils/sysctl"
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
@@ -66,44 +64,6 @@ func (h *Hub) Add(p *plan.Plan, number int, keep []string) (*Node, error) {
 // it starts do not.
 func (n *Node) InNetwork(f func() error) error {
 	return n.net.Do(func(ns.NetNS) error { return f() })
-}
-
-var hasIPv6 = sync.OnceValue(func() bool {
-	_, err := os.Stat("/proc/sys/net/ipv6")
-	return err == nil
-})
-
-// A mesh node forwards out of the interface that a packet came in on, and may get its own packets
-// back. A new namespace inherits the host's IPv4 settings, so each is set for "all" and "default".
-var sysctls4 = [][2]string{
-	{"ip_forward", "1"},
-	{"conf/all/send_redirects", "0"}, {"conf/default/send_redirects", "0"},
-	{"conf/all/accept_redirects", "0"}, {"conf/default/accept_redirects", "0"},
-	{"conf/all/rp_filter", "0"}, {"conf/default/rp_filter", "0"},
-	{"conf/all/accept_local", "1"},
-}
-
-var sysctls6 = [][2]string{
-	{"conf/all/forwarding", "1"},
-	{"conf/default/accept_dad", "0"},
-	{"conf/default/addr_gen_mode", "1"}, // the kernel would add the link-local address too late
-	// The reports of the groups that every interface joins are over before the medium opens.
-	{"conf/default/mldv2_unsolicited_report_interval", "1"},
-}
-
-func setSysctls() error {
-	set := func(family string, settings [][2]string) error {
-		for _, setting := range settings {
-			if _, err := sysctl.Sysctl("net/"+family+"/"+setting[0], setting[1]); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	if err := set("ipv4", sysctls4); err != nil || !hasIPv6() {
-		return err
-	}
-	return set("ipv6", sysctls6)
 }
 
 const loopbackIndex = 1

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/results"
@@ -16,9 +18,13 @@ import (
 	"github.com/manetbed/manetbed/orchestrator/internal/watch"
 )
 
-// settling is ten timer ticks of a common kernel. By then a new interface has reported its
-// multicast groups, unless the host is busy, and those reports stay out of the capture.
-const settling = 40 * time.Millisecond
+// settling is how long a new interface takes to report its multicast groups, unless the host is busy:
+// twice, two of the kernel's timer ticks apart. Those reports stay out of the capture.
+func settling() time.Duration {
+	tick := unix.NsecToTimespec(int64(10 * time.Millisecond))
+	_ = unix.ClockGetres(unix.CLOCK_MONOTONIC_COARSE, &tick) // if it fails, the longest tick stands
+	return 6*time.Duration(tick.Nano()) + 2*time.Millisecond
+}
 
 func (l *lab) setUp() (err error) {
 	if l.plan, err = results.LoadPlan(l.spec.Results); err != nil {
@@ -52,7 +58,7 @@ func (l *lab) setUp() (err error) {
 		l.nodes[i], err = hub.Add(l.plan, i, []string{l.spec.Dir, l.scratchRoot()})
 		return err
 	})
-	settled := time.Now().Add(settling)
+	settled := time.Now().Add(settling())
 	preparing.Wait()
 	if err := errors.Join(err, backendErr); err != nil {
 		return err

@@ -129,6 +129,10 @@ func (t *Tap) Close() (drops int64, err error) {
 	for deadline := time.Now().Add(time.Second); missing() > 0 && time.Now().Before(deadline); t.takeBlocks() {
 		time.Sleep(time.Millisecond)
 	}
+	go func() { // the kernel takes two grace periods over this, which need not hold up the tear-down
+		_ = unix.Munmap(t.ring)
+		t.file.Close()
+	}()
 	return int64(stats.Drops) + max(missing(), 0), nil
 }
 
