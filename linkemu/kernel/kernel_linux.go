@@ -35,8 +35,9 @@ type Medium struct {
 	programs programs
 	attacher attacher
 	line     *line
-	queues   map[[2]int]queue // of the links that have had a rate since they came up
-	signals  bool             // some node reads them
+	queues   map[[2]int]queue  // of the links that have had a rate since they came up
+	emptied  map[[2]int]uint32 // how often a link has lost its queue
+	signals  bool              // some node reads them
 	shaping  bool
 
 	lock        sync.Mutex
@@ -55,7 +56,10 @@ type queue struct {
 func New(config Config) (*Medium, error) { return newMedium(config, false) }
 
 func newMedium(config Config, useTCX bool) (m *Medium, err error) {
-	m = &Medium{config: config, queues: map[[2]int]queue{}, overhearers: map[int]bool{}, wasDown: map[int]bool{}}
+	m = &Medium{
+		config: config, queues: map[[2]int]queue{}, emptied: map[[2]int]uint32{},
+		overhearers: map[int]bool{}, wasDown: map[int]bool{},
+	}
 	if m.shaping, err = check(config.Plan, config.Table); err != nil {
 		return nil, err
 	}
@@ -136,6 +140,7 @@ func (m *Medium) Update(changes []linkemu.Change) error {
 		key := [2]int{change.From, change.To}
 		if old, ok := m.queues[key]; ok && old.life != link.Life {
 			delete(m.queues, key)
+			m.emptied[key]++
 			if err := m.line.remove(old.class); err != nil {
 				return err
 			}
@@ -174,7 +179,8 @@ func (m *Medium) publish(from int, link linkemu.Link) error {
 	e.rateClass.Store(rateClass)
 	e.delayClass.Store(delayClass)
 	m.publishSignal(from, &link)
-	e.life.Store(uint32(link.Life%lifeMask) + 1)
+	// The table numbers the lives of all links together, so two in a row could agree in their last bits.
+	e.life.Store(m.emptied[[2]int{from, link.To}]%lifeMask + 1)
 	return nil
 }
 

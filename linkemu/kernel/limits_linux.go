@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	maxDelay  = math.MaxUint32 * netemTick
-	maxJitter = time.Second // netem's draw spans twice this, in 32 bits of nanoseconds
+	maxDelay = math.MaxUint32 * netemTick
+	// netem takes 32 random bits modulo twice the jitter in nanoseconds, which favours short delays. At
+	// maxJitter their distribution is 1.2% from uniform, and at a second 6%.
+	maxJitter = 100 * time.Millisecond
 	// maxShaped bounds the links with a rate at time zero. The kernel searches its qdiscs in long lists.
 	maxShaped = 10_000
 	// rateError is how far whole bytes a second may be from a rate.
@@ -28,7 +30,7 @@ func check(p *plan.Plan, table *linkemu.Table) (needsNetem bool, err error) {
 		case q.Delay > maxDelay:
 			return false, fmt.Errorf("netem cannot delay a frame by %v", q.Delay)
 		case q.Jitter > maxJitter:
-			return false, fmt.Errorf("netem cannot draw a jitter of %v", q.Jitter)
+			return false, fmt.Errorf("netem cannot draw a jitter of %v evenly", q.Jitter)
 		case math.Abs(float64(rateOf(q).Rate64)*8-rate) > rate*rateError:
 			return false, fmt.Errorf("netem counts whole bytes a second, and %v is not near one", q.Rate)
 		}

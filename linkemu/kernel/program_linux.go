@@ -13,6 +13,8 @@ import (
 
 // A frame on the delay line carries its link in its mark: from the top, the sender, the listener,
 // whether it waited for the link's rate, whether it is past its delay, and the link's life.
+// Its hash keeps what held when it was sent: the minor number of its delay class, and below that the
+// rate's half of the trailer.
 const (
 	nodeBits  = 10
 	lifeBits  = 10
@@ -21,6 +23,9 @@ const (
 	shaped    = delayed << 1
 	toShift   = lifeBits + 2
 	fromShift = toShift + nodeBits
+
+	minorShift    = 16
+	rateInTrailer = 2 // an offset
 )
 
 // Offsets in the kernel's struct __sk_buff.
@@ -31,6 +36,7 @@ const (
 	skbIfindex   = 40
 	skbAddressee = 48 // in the scratch space that lasts through a tail call
 	skbListener  = 52
+	skbHash      = 68
 	skbData      = 76
 	skbDataEnd   = 80
 )
@@ -47,6 +53,7 @@ const (
 	roundsSlot = -24
 	wordSlot   = -32 // for a helper that takes four bytes by their address
 	markSlot   = -40
+	hashSlot   = -48
 )
 
 const (
@@ -142,14 +149,17 @@ func (a *assembler) arrive() {
 		asm.Xor.Reg(asm.R1, asm.R2),
 		asm.JSet.Imm(asm.R1, lifeMask, "discard"),
 		asm.JSet.Imm(asm.R2, delayed, "deliver"),
-		field(asm.R1, unsafe.Offsetof(entry{}.delayClass)),
+		asm.LoadMem(asm.R1, skb, skbHash, asm.Word),
+		asm.RSh.Imm(asm.R1, minorShift),
 		asm.JEq.Imm(asm.R1, 0, "deliver"),
+		asm.Or.Imm(asm.R1, lineMajor<<minorShift),
 		asm.Or.Imm(asm.R2, delayed),
 	)
 	a.enterLine()
 	a.handOver()
-	a.at("deliver")
-	a.toPort("arrive")
+	a.at("deliver", asm.LoadMem(asm.R1, skb, skbHash, asm.Word), save(hashSlot, asm.R1))
+	a.forgetHash()
+	a.toPort("arrive", restore(asm.R1, hashSlot), asm.StoreMem(asm.RFP, wordSlot+rateInTrailer, asm.R1, asm.Half))
 	a.handOver()
 }
 
@@ -228,17 +238,28 @@ func (a *assembler) cross(name, lost string, handOver func()) {
 	a.emit(asm.JLT.Reg(asm.R1, asm.R3, lost))
 
 	a.at(name+" kept",
-		asm.Mov.Imm(asm.R2, shaped),
 		field(asm.R1, unsafe.Offsetof(entry{}.rateClass)),
-		asm.JNE.Imm(asm.R1, 0, name+" waits"),
-		asm.Mov.Imm(asm.R2, delayed),
-		field(asm.R1, unsafe.Offsetof(entry{}.delayClass)),
+		field(asm.R2, unsafe.Offsetof(entry{}.delayClass)),
+		asm.Or.Reg(asm.R1, asm.R2),
 		asm.JNE.Imm(asm.R1, 0, name+" waits"),
 	)
 	a.toPort(name)
 	a.emit(asm.Ja.Label(name + " goes"))
 
 	a.at(name+" waits",
+		asm.LSh.Imm32(asm.R2, minorShift),
+		asm.LoadMem(asm.R1, link, int16(unsafe.Offsetof(entry{}.trailer))+rateInTrailer, asm.Half),
+		asm.Or.Reg(asm.R2, asm.R1),
+		asm.Mov.Reg(asm.R1, skb),
+		asm.FnSetHash.Call(),
+
+		asm.Mov.Imm(asm.R2, shaped),
+		field(asm.R1, unsafe.Offsetof(entry{}.rateClass)),
+		asm.JNE.Imm(asm.R1, 0, name+" marked"),
+		asm.Mov.Imm(asm.R2, delayed),
+		field(asm.R1, unsafe.Offsetof(entry{}.delayClass)),
+	)
+	a.at(name+" marked",
 		restore(asm.R3, fromSlot), asm.LSh.Imm(asm.R3, fromShift), asm.Or.Reg(asm.R2, asm.R3),
 		asm.Mov.Reg(asm.R3, listener), asm.LSh.Imm(asm.R3, toShift), asm.Or.Reg(asm.R2, asm.R3),
 		field(asm.R3, unsafe.Offsetof(entry{}.life)), asm.And.Imm(asm.R3, lifeMask), asm.Or.Reg(asm.R2, asm.R3),
@@ -273,8 +294,14 @@ func (a *assembler) enterLine() {
 	)
 }
 
-// toPort appends the trailer if the listener wants one, and leaves the device to go to in R2.
-func (a *assembler) toPort(name string) {
+// forgetHash keeps a node's qdiscs and multipath routes from taking all of a link's frames for one flow.
+func (a *assembler) forgetHash() {
+	a.emit(asm.Mov.Reg(asm.R1, skb), asm.FnSetHashInvalid.Call())
+}
+
+// toPort appends the trailer if the listener wants one, and leaves the device to go to in R2. amend
+// may change the trailer in wordSlot.
+func (a *assembler) toPort(name string, amend ...asm.Instruction) {
 	a.emit(
 		field(asm.R1, unsafe.Offsetof(entry{}.listener)),
 		asm.And.Imm(asm.R1, wantsTrailer),
@@ -282,6 +309,7 @@ func (a *assembler) toPort(name string) {
 		field(asm.R1, unsafe.Offsetof(entry{}.trailer)),
 		asm.StoreMem(asm.RFP, wordSlot, asm.R1, asm.Word),
 	)
+	a.emit(amend...)
 	a.resize(packet.TrailerLen)
 	a.emit(
 		asm.Mov.Reg(asm.R1, skb),
@@ -317,6 +345,9 @@ func (a *assembler) handOverCopy() {
 	a.emit(
 		asm.Mov.Reg(asm.R1, skb), asm.Mov.Imm(asm.R3, 0), asm.FnCloneRedirect.Call(),
 		asm.JEq.Imm(asm.R0, -int32(unix.ENOMEM), "broken"),
+	)
+	a.forgetHash()
+	a.emit(
 		asm.LoadMem(asm.R1, skb, skbLen, asm.Word),
 		restore(asm.R2, lengthSlot),
 		asm.JEq.Reg(asm.R1, asm.R2, "next"),
