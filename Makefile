@@ -4,7 +4,7 @@ BINARY := bin/manetbed
 GOLANGCI_LINT ?= golangci-lint
 BENCH ?= .
 
-.PHONY: build demo test bench lint clean
+.PHONY: build demo test test-vm bench lint clean
 
 build:
 	go build -trimpath -o $(BINARY) ./cmd/manetbed
@@ -17,6 +17,10 @@ test:
 	go test $$(go list ./... | grep -v '/tests$$')
 	go test -count=1 -timeout 20m ./tests
 
+# The kernel back end, on a kernel that has netem.
+test-vm:
+	tests/vm/run
+
 bench:
 	go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 60m ./tests
 
@@ -27,4 +31,4 @@ lint:
 	$(GOLANGCI_LINT) run ./...
 
 clean:
-	rm -rf bin
+	rm -rf bin .cache
