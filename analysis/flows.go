@@ -16,6 +16,7 @@ type flowSet struct {
 	tables  *tables
 	links   *links
 	flows   []*flowState
+	scopes  *scopes
 
 	waiting     []evidence.Traffic // to be put in order
 	lastRecord  time.Duration
@@ -27,6 +28,7 @@ type flowSet struct {
 
 type flowState struct {
 	plan.Flow
+	number int
 	ledger
 	gaps
 	counts
@@ -37,14 +39,14 @@ type counts struct{ sent, delivered, hadPath, looped, hops, hopSamples int64 }
 
 func newFlowSet(p *plan.Plan, limits horizons, routes *tables) *flowSet {
 	fs := &flowSet{
-		plan: p, horizon: limits.flow, tables: routes, cutOffAt: never,
+		plan: p, horizon: limits.flow, tables: routes, cutOffAt: never, scopes: newScopes(p),
 		links: newLinks(len(p.Nodes), limits.life+2*limits.flow),
 	}
 	if p.Capture != plan.CaptureNone {
 		fs.framesUntil = never
 	}
-	for _, flow := range p.Flows {
-		fs.flows = append(fs.flows, &flowState{Flow: flow})
+	for number, flow := range p.Flows {
+		fs.flows = append(fs.flows, &flowState{Flow: flow, number: number})
 	}
 	return fs
 }
@@ -166,12 +168,13 @@ func (fs *flowSet) arrive(f *flowState, t evidence.Traffic) {
 	}
 	due := f.Start + time.Duration(t.Seq)*f.Interval
 	if first {
-		fs.deliver(f, t.At-due)
+		fs.deliver(f, due, t.At-due)
 	}
 	f.arrival(t.At, due)
 }
 
-func (fs *flowSet) deliver(f *flowState, delay time.Duration) {
+func (fs *flowSet) deliver(f *flowState, sentAt, delay time.Duration) {
+	fs.scopes.delivered(f.number, sentAt, delay)
 	f.delivered++
 	f.delays.add(delay)
 	fs.delays.add(delay)
@@ -185,6 +188,7 @@ func (fs *flowSet) judge(f *flowState, p *flowPacket) {
 		return
 	}
 	f.sent++
+	fs.scopes.sent(f.number, p)
 	if p.hadPath {
 		f.hadPath++
 	}
@@ -192,7 +196,7 @@ func (fs *flowSet) judge(f *flowState, p *flowPacket) {
 		f.looped++
 	}
 	if p.arrived {
-		fs.deliver(f, p.arrivedAt-p.sentAt)
+		fs.deliver(f, p.sentAt, p.arrivedAt-p.sentAt)
 		if p.hops > 0 {
 			f.hops, f.hopSamples = f.hops+int64(p.hops), f.hopSamples+1
 		}

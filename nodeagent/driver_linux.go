@@ -7,7 +7,6 @@ import (
 	"net/netip"
 	"os"
 	"os/signal"
-	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -17,7 +16,8 @@ import (
 	"github.com/manetbed/manetbed/internal/seeded"
 )
 
-// Main runs, as this process, the protocol that the lab asked for. It does not return.
+// Main runs, as this process, the protocol that the lab asked for. It does not return. A
+// program of a user's own passes one Definition, and a scenario names it with "routing: {agent: PATH}".
 func Main(definitions ...Definition) {
 	// The caller may be bound to the main thread, which every wake-up would then have to switch to.
 	ended := make(chan error)
@@ -34,16 +34,10 @@ func run(definitions []Definition) error {
 	if err := json.Unmarshal([]byte(os.Getenv(agentlink.SettingsVariable)), &settings); err != nil {
 		return errors.New("this program is a routing agent, and only a manetbed lab can start it")
 	}
-	chosen := slices.IndexFunc(definitions, func(d Definition) bool { return d.Name == settings.Protocol })
-	if chosen < 0 {
-		return fmt.Errorf("this program has no protocol %q", settings.Protocol)
+	definition, options, err := choose(definitions, settings)
+	if err != nil {
+		return err
 	}
-	definition := definitions[chosen]
-	options := definition.Options()
-	if err := json.Unmarshal(settings.Options, options); err != nil {
-		return fmt.Errorf("reading the options: %w", err)
-	}
-
 	d, err := newDriver(settings.Node, definition.Port)
 	if err != nil {
 		return err

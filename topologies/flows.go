@@ -18,6 +18,23 @@ const (
 	maxFlowSize     = address.MTU - 20 - 8 // less the IPv4 and UDP headers
 )
 
+// Flow is a constant stream of UDP packets or, with Random, that many between drawn pairs.
+type Flow struct {
+	From   string         `yaml:"from"`
+	To     string         `yaml:"to"`
+	Random int            `yaml:"random"`
+	Rate   *FlowRate      `yaml:"rate"`
+	Size   int            `yaml:"size"`
+	Start  *time.Duration `yaml:"start"`
+	Stop   *time.Duration `yaml:"stop"`
+}
+
+// FlowRate is either payload bits or packets a second.
+type FlowRate struct {
+	Bits    BitRate
+	Packets float64
+}
+
 func (r *resolver) flows() {
 	var kept []Flow
 	var drawn []int // the flows in the plan that still lack their ends

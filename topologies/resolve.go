@@ -63,7 +63,7 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	complete := len(r.problems) == before
 	r.radios()
 	r.routing()
-	r.expectations()
+	r.programs()
 	if !complete { // all else would only repeat the fault, as unknown nodes
 		return
 	}
@@ -81,6 +81,8 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	}
 	r.flows()
 	r.events()
+	r.faults()
+	r.expectations()
 }
 
 func (r *resolver) header(seed *int64) {

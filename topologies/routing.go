@@ -10,10 +10,21 @@ import (
 	"github.com/manetbed/manetbed/internal/spelling"
 )
 
+// Routing names a protocol or a command.
+type Routing struct {
+	Protocol string `yaml:"protocol"`
+	Command  string `yaml:"command"`
+	// Agent is a command that starts a program built on nodeagent.Main. It checks its own Options.
+	Agent string `yaml:"agent"`
+	// Options holds the protocol's own keys. A value is text as in the file ("500ms"), a value of
+	// the option's own type, or a slice of these.
+	Options map[string]any `yaml:",inline"`
+}
+
 func (r *resolver) routing() {
 	shared := r.routingAt("routing", &r.s.Routing, Routing{Protocol: plan.ProtocolNone})
 	perEntry(r, shared, func(entry *Node, p path) plan.Routing {
-		if len(keysGiven(entry.Routing)) == 0 || r.s.Routing.Protocol == "" && r.s.Routing.Command == "" {
+		if len(keysGiven(entry.Routing)) == 0 || r.s.Routing.Protocol == "" && r.s.Routing.Command == "" && r.s.Routing.Agent == "" {
 			return shared
 		}
 		return r.routingAt(p.key("routing"), &entry.Routing, r.s.Routing)
@@ -23,6 +34,9 @@ func (r *resolver) routing() {
 // routingAt checks the keys at one level, and lays them over the level below if the protocol is the
 // same. Otherwise it writes the protocol's defaults into own.
 func (r *resolver) routingAt(p path, own *Routing, below Routing) plan.Routing {
+	if own.Agent != "" || r.given(p.key("agent")) || own.Protocol == "" && own.Command == "" && below.Agent != "" {
+		return r.agentAt(p, own, below)
+	}
 	switch {
 	case own.Protocol != "" && own.Command != "":
 		r.failKey(p.key("command"), "protocol and command both say what routes; keep one")

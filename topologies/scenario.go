@@ -38,15 +38,18 @@ type Scenario struct {
 	Area     *Area         `yaml:"area"`
 	Capture  string        `yaml:"capture"`
 	ARP      *bool         `yaml:"arp"`
+	IPv6     *bool         `yaml:"ipv6"`
 	Private  []string      `yaml:"private"`
 	Radio    Radio         `yaml:"radio"`
 	Mobility Mobility      `yaml:"mobility"`
 	Routing  Routing       `yaml:"routing"`
+	Programs []string      `yaml:"programs"`
 	Topology *Topology     `yaml:"topology"`
 	Nodes    []Node        `yaml:"nodes"`
 	Links    []Link        `yaml:"links"` // not nil, even if empty, makes it a scenario by graph
 	Flows    []Flow        `yaml:"flows"`
 	Events   []Event       `yaml:"events"`
+	Faults   []Fault       `yaml:"faults"`
 	Expect   []string      `yaml:"expect"`
 }
 
@@ -63,6 +66,7 @@ type Node struct {
 	Radio    Radio    `yaml:"radio"`
 	Mobility Mobility `yaml:"mobility"`
 	Routing  Routing  `yaml:"routing"`
+	Programs []string `yaml:"programs"`
 	Private  []string `yaml:"private"`
 }
 
@@ -108,15 +112,6 @@ type Waypoint struct {
 	Pause *time.Duration `yaml:"pause"`
 }
 
-// Routing names a protocol or a command.
-type Routing struct {
-	Protocol string `yaml:"protocol"`
-	Command  string `yaml:"command"`
-	// Options holds the protocol's own keys. A value is text as in the file ("500ms"), a value of
-	// the option's own type, or a slice of these.
-	Options map[string]any `yaml:",inline"`
-}
-
 // Topology imports or generates a graph.
 type Topology struct {
 	File    string `yaml:"file"`
@@ -133,23 +128,6 @@ type Link struct {
 	OneWay  bool   `yaml:"one_way"`
 	RSSI    *DBm   `yaml:"rssi"`
 	Quality `yaml:",inline"`
-}
-
-// Flow is a constant stream of UDP packets or, with Random, that many between drawn pairs.
-type Flow struct {
-	From   string         `yaml:"from"`
-	To     string         `yaml:"to"`
-	Random int            `yaml:"random"`
-	Rate   *FlowRate      `yaml:"rate"`
-	Size   int            `yaml:"size"`
-	Start  *time.Duration `yaml:"start"`
-	Stop   *time.Duration `yaml:"stop"`
-}
-
-// FlowRate is either payload bits or packets a second.
-type FlowRate struct {
-	Bits    BitRate
-	Packets float64
 }
 
 // Event is one action at one time.

@@ -16,6 +16,7 @@ type Plan struct {
 	Duration time.Duration
 	Dir      string // absolute; where commands start
 	Capture  Capture
+	IPv6     bool // nodes have global IPv6 addresses too
 	ARP      bool // real ARP and neighbour discovery, in place of permanent neighbour entries
 
 	// Geometric says that positions decide the links. Otherwise Links does.
@@ -56,6 +57,7 @@ type Node struct {
 	Radio    Radio
 	Mobility Mobility
 	Routing  Routing
+	Programs []Program
 	Private  []string // absolute folders that the node gets empty and to itself, beside /run
 }
 
@@ -84,16 +86,3 @@ type Link struct {
 	Signal   units.DBm
 	Quality  Quality
 }
-
-// Routing says what routes for a node. At most one of Protocol and Command is set.
-type Routing struct {
-	Protocol string // ProtocolNone, ProtocolOracle, or a name that the caller of validation offered
-	Options  any    // a pointer to the protocol's own options, validated
-	Command  string
-}
-
-// The protocols that need no process.
-const (
-	ProtocolNone   = "none"
-	ProtocolOracle = "oracle"
-)

@@ -6,15 +6,6 @@ import (
 	"github.com/manetbed/manetbed/internal/units"
 )
 
-// Flow is a constant stream of UDP packets. Packet k is due at Start + k*Interval, while that is
-// before Stop.
-type Flow struct {
-	From, To    int
-	Size        int // UDP payload, from packet.FlowHeaderLen to what fits one frame
-	Interval    time.Duration
-	Start, Stop time.Duration // Start < Stop <= Plan.Duration
-}
-
 // Action is what a scripted event does.
 type Action string
 
@@ -52,31 +43,4 @@ type LinkChange struct {
 	Jitter *time.Duration
 	Rate   *units.BitRate
 	Queue  *int
-}
-
-// Expectation compares one key of the results' totals with a value in that key's own unit.
-type Expectation struct {
-	Text  string // as the user wrote it
-	Key   string
-	Op    string // <, <=, ==, !=, >= or >
-	Value float64
-}
-
-// Measure is the unit of a total.
-type Measure int
-
-// The measures.
-const (
-	Count Measure = iota
-	Share
-	Seconds
-	Milliseconds
-)
-
-// Totals lists the keys that an expectation may name.
-var Totals = map[string]Measure{
-	"sent": Count, "delivered": Count, "delivery": Share, "best_delivery": Share,
-	"loop_packets": Count, "table_loops": Count, "flow_cuts": Count, "flow_cut_seconds": Seconds,
-	"delay_p50_ms": Milliseconds, "delay_p99_ms": Milliseconds,
-	"control_packets": Count, "control_bytes": Count,
 }

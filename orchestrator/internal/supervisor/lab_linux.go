@@ -58,6 +58,8 @@ func (l *lab) interrupt() {
 	time.AfterFunc(time.Second, l.hurry)
 }
 
+func (l *lab) routingDied(int) { l.end() }
+
 // fail ends the run for a fault of the host or of the lab itself.
 func (l *lab) fail(err error) {
 	l.faultLock.Lock()

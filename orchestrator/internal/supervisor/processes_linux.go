@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
@@ -34,6 +35,7 @@ type nodeProcesses struct {
 type routingProcess struct {
 	job     *jobs.Job
 	stopped chan struct{} // closed before it is stopped on purpose
+	died    atomic.Bool
 }
 
 func newProcesses(l *lab) (*processes, error) {
@@ -43,7 +45,7 @@ func newProcesses(l *lab) (*processes, error) {
 }
 
 func runsAgent(routing plan.Routing) bool {
-	return routing.Command == "" && routing.Protocol != plan.ProtocolNone && routing.Protocol != plan.ProtocolOracle
+	return routing.Agent || routing.Command == "" && routing.Protocol != plan.ProtocolNone && routing.Protocol != plan.ProtocolOracle
 }
 
 // startRouting starts every node's routing process, and waits until the agents among them listen.
@@ -71,10 +73,12 @@ func (p *processes) start(number int) error {
 	var job *jobs.Job
 	var err error
 	switch {
-	case routing.Command != "":
-		job, err = p.startShell(number, routing.Command)
+	case state.routing != nil && !state.routing.died.Load(): // started by hand before the scenario's event
+		return nil
 	case runsAgent(routing):
 		job, err = p.startAgent(number, state.starts)
+	case routing.Command != "":
+		job, err = p.startShell(number, routing.Command)
 	default:
 		return nil
 	}
@@ -103,7 +107,8 @@ func (p *processes) watchRouting(number int, process *routingProcess) {
 	default:
 		p.lab.record(evidence.Event{Kind: evidence.ProcessDeath, Node: number, Text: ending})
 		p.noteFailure(number, "the routing process "+ending)
-		p.lab.end()
+		process.died.Store(true)
+		p.lab.routingDied(number)
 	}
 }
 

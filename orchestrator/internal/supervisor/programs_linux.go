@@ -32,12 +32,16 @@ func (p *processes) startAgent(number, starts int) (*jobs.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.startLogged(number, jobs.Program{
+	program := jobs.Program{
 		Path:  "/proc/self/exe",
 		Args:  []string{AgentName, n.Name},
 		Env:   []string{agentlink.SettingsVariable + "=" + string(settings), "GOMAXPROCS=1"},
 		Files: []*os.File{p.agents.writer},
-	})
+	}
+	if n.Routing.Agent {
+		program.Path, program.Args = "/bin/sh", []string{"sh", "-c", n.Routing.Command}
+	}
+	return p.startLogged(number, program)
 }
 
 // startLogged starts a program in a node's surroundings, with its output in the node's log. The

@@ -80,7 +80,7 @@ func (l *lab) wire(hub *node.Hub) (err error) {
 	if err := forEach(len(l.nodes), func(i int) error { return watch.Start(l.nodes[i], handlers) }); err != nil {
 		return err
 	}
-	if err := l.links.start(); err != nil {
+	if err := errors.Join(l.links.start(), l.serveStations()); err != nil {
 		return err
 	}
 	if l.flows, err = flows.Listen(l.plan, l.nodes, l.clock, l.evidence.Traffic, l.fail); err != nil {

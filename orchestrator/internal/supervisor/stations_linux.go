@@ -1,0 +1,3 @@
+package supervisor
+
+func (l *lab) serveStations() error { return nil }

@@ -1,0 +1,3 @@
+package topologies
+
+func (r *resolver) programs() {}
