@@ -95,32 +95,6 @@ type Totals struct {
 	ControlBytes   *int64   `json:"control_bytes"`
 }
 
-// Flow holds the figures of one flow.
-type Flow struct {
-	From         string   `json:"from"`
-	To           string   `json:"to"`
-	Sent         int64    `json:"sent"`
-	Delivered    int64    `json:"delivered"`
-	Delivery     *float64 `json:"delivery"`
-	BestDelivery *float64 `json:"best_delivery"`
-	LoopPackets  *int64   `json:"loop_packets"`
-	DelayP50Ms   *float64 `json:"delay_p50_ms"`
-	DelayP99Ms   *float64 `json:"delay_p99_ms"`
-	MeanHops     *float64 `json:"mean_hops"`
-	Cuts         []Cut    `json:"cuts"`
-}
-
-// Cut is more than 2 s with no arrival, during which a packet was lost or took that long.
-type Cut struct {
-	Start   float64 `json:"start"`
-	End     float64 `json:"end"`
-	Seconds float64 `json:"seconds"` // less any time that the flow was off
-	Cause   Cause   `json:"cause"`
-	Detail  string  `json:"detail"`
-	// Packets counts the lost and slow packets by cause.
-	Packets map[Cause]int64 `json:"packets"`
-}
-
 // Cause is what took a packet, or most of the packets of a cut.
 type Cause string
 
