@@ -2,6 +2,8 @@ export CGO_ENABLED := 0
 
 BINARY := bin/manetbed
 GOLANGCI_LINT ?= golangci-lint
+ACTIONLINT ?= actionlint
+TESTFLAGS ?=
 BENCH ?= .
 
 .PHONY: build demo test test-vm bench lint clean
@@ -14,8 +16,8 @@ demo: build
 
 # The labs run after the unit tests, which would starve them of CPU.
 test:
-	go test $$(go list ./... | grep -v '/tests$$')
-	go test -count=1 -timeout 20m ./tests
+	go test $(TESTFLAGS) $$(go list ./... | grep -v '/tests$$')
+	go test $(TESTFLAGS) -count=1 -timeout 20m ./tests
 
 # The kernel back end, on a kernel that has netem.
 test-vm:
@@ -29,6 +31,7 @@ lint:
 	GOOS=darwin go build ./...
 	GOOS=windows go build ./...
 	$(GOLANGCI_LINT) run ./...
+	$(ACTIONLINT) .github/workflows/*.yml examples/ci/github.yml
 
 clean:
 	rm -rf bin .cache

@@ -1,0 +1,211 @@
+//go:build linux
+
+package tests
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/manetbed/manetbed/internal/testenv"
+)
+
+// TestGuide follows docs/test-your-daemon.md, block by block:
+//
+//	```sh exit=1      one command a line; the last exits with that code, and by default with 0
+//	```text           lines that the last command printed, in order, but for their figures
+//	```yaml file=NAME a file to save
+func TestGuide(t *testing.T) {
+	r := newGuideReader(newLabDesk(t))
+	var last outcome
+	var commands []string
+	var verdicts []bool
+	for _, block := range guideBlocks(t, "../docs/test-your-daemon.md") {
+		switch {
+		case block.file != "":
+			r.write(filepath.Join("dvrouter", block.file), block.text)
+		case block.language == "text":
+			showsLines(t, last.stdout, block.text)
+		case block.language == "sh":
+			lines := strings.Split(strings.TrimSpace(block.text), "\n")
+			for _, line := range lines[:len(lines)-1] {
+				r.enter(line).exits(0)
+			}
+			last = r.enter(lines[len(lines)-1]).exits(block.exit)
+			commands = append(commands, lines...)
+			if strings.HasPrefix(lines[len(lines)-1], "manetbed run") {
+				verdicts = append(verdicts, r.summary().Passed)
+				r.checkLoops()
+			}
+		default:
+			t.Fatalf("the guide has a block that the test cannot follow:\n%s", block.text)
+		}
+	}
+	if !slices.Equal(verdicts, []bool{false, true}) {
+		t.Errorf("the guide's runs passed: %v, want a failure and then a pass", verdicts)
+	}
+	r.checkRecipe(githubRecipe(t, r.read("dvrouter/.github/workflows/mesh.yml")), commands)
+	r.checkRecipe(gitlabRecipe(t, r.read("manetbed/examples/ci/gitlab.yml")), commands)
+}
+
+type guideBlock struct {
+	language, file, text string
+	exit                 int
+}
+
+var guideFence = regexp.MustCompile("(?ms)^```(\\w*)(?: file=(\\S+)| exit=(\\d+))?\n(.*?)^```$")
+
+func guideBlocks(t *testing.T, path string) []guideBlock {
+	text, err := os.ReadFile(path)
+	must(t, err)
+	var blocks []guideBlock
+	for _, match := range guideFence.FindAllStringSubmatch(string(text), -1) {
+		exit, err := strconv.Atoi("0" + match[3])
+		must(t, err)
+		blocks = append(blocks, guideBlock{language: match[1], file: match[2], text: match[4], exit: exit})
+	}
+	equal(t, "fences of blocks that were understood", 2*len(blocks), strings.Count(string(text), "```"))
+	return blocks
+}
+
+// guideReader has a shell that starts in a built checkout.
+type guideReader struct{ *desk }
+
+func newGuideReader(d *desk) guideReader {
+	for _, tool := range []string{"bash", "git", "go"} {
+		testenv.Tool(d.t, tool)
+	}
+	must(d.t, os.MkdirAll(d.path("manetbed/bin"), 0o755))
+	for name, target := range map[string]string{
+		"bin/manetbed": binary, "examples": "../examples", "go.mod": "../go.mod", "go.sum": "../go.sum",
+	} {
+		target, err := filepath.Abs(target)
+		must(d.t, err)
+		must(d.t, os.Symlink(target, d.path("manetbed/"+name)))
+	}
+	must(d.t, os.Symlink("dvrouter/results", d.path("out"))) // where desk.summary looks
+	d.write("shell", "cd manetbed\n")
+	return guideReader{d}
+}
+
+// enter runs a line. The file "shell" carries the variables and the folder over to the next.
+func (r guideReader) enter(line string) (o outcome) {
+	const script = `state="$PWD/shell"; source "$state"; eval "$1"; code=$?
+		{ export -p; printf 'cd %q\n' "$PWD"; } >"$state"; exit $code`
+	r.t.Log("$", line)
+	for range 3 {
+		cmd := exec.Command("bash", "-c", script, "bash", line)
+		// Without cgo, as manetbed was built, the router's libraries are in Go's cache already.
+		cmd.Dir, cmd.Env = r.dir, append(os.Environ(), "CGO_ENABLED=0")
+		if o = r.start(cmd)(); o.code != 3 || !r.hostStalled() {
+			break
+		}
+		r.t.Log("the host stalled; running again")
+	}
+	return o
+}
+
+func (r guideReader) hostStalled() bool {
+	if _, err := os.Stat(r.path("out/summary.json")); err != nil {
+		return false
+	}
+	fidelity := r.summary().Fidelity
+	return fidelity.TestbedDrops+fidelity.CaptureDrops == 0 && fidelity.LateMaxMs >= 20
+}
+
+// checkLoops holds a run's loops to the guide's account of them, whose figures showsLines ignores.
+func (r guideReader) checkLoops() {
+	summary := r.summary()
+	equal(r.t, "the run has no loop", len(summary.Loops) == 0, summary.Passed)
+	for _, loop := range summary.Loops {
+		equal(r.t, "destination", loop.Destination, "c")
+		equal(r.t, "cycle", strings.Join(loop.Cycle, " "), "a b")
+		if loop.Start <= 2 {
+			r.t.Errorf("the loop starts at %v s, before the link breaks", loop.Start)
+		}
+	}
+}
+
+var guideFigure = regexp.MustCompile(`\d+(\.\d+)*`)
+
+// withoutFigures hides what differs from run to run. It keeps zeros and addresses.
+func withoutFigures(line string) string {
+	return guideFigure.ReplaceAllStringFunc(strings.Join(strings.Fields(line), " "), func(figure string) string {
+		if figure == "0" || strings.Count(figure, ".") == 3 {
+			return figure
+		}
+		return "#"
+	})
+}
+
+func showsLines(t *testing.T, output, shown string) {
+	t.Helper()
+	rest := strings.Split(output, "\n")
+	for want := range strings.Lines(shown) {
+		at := slices.IndexFunc(rest, func(line string) bool { return withoutFigures(line) == withoutFigures(want) })
+		if at < 0 {
+			t.Fatalf("the guide shows\n%swhich is missing or out of order in\n%s", want, output)
+		}
+		rest = rest[at+1:]
+	}
+}
+
+// ciRecipe is what a CI job runs and publishes.
+type ciRecipe struct {
+	service       string
+	commands      []string
+	folder, junit string
+}
+
+func githubRecipe(t *testing.T, text string) ciRecipe {
+	var workflow struct {
+		Jobs map[string]struct {
+			Steps []struct {
+				Run  string
+				With map[string]string
+			}
+		}
+	}
+	must(t, yaml.Unmarshal([]byte(text), &workflow))
+	recipe := ciRecipe{service: "GitHub"}
+	for _, step := range workflow.Jobs["mesh"].Steps {
+		recipe.commands = append(recipe.commands, step.Run)
+		recipe.folder += step.With["path"]
+		recipe.junit += step.With["report_paths"]
+	}
+	return recipe
+}
+
+func gitlabRecipe(t *testing.T, text string) ciRecipe {
+	var jobs map[string]struct {
+		Script    []string
+		Artifacts struct {
+			Paths   [1]string
+			Reports struct{ Junit string }
+		}
+	}
+	must(t, yaml.Unmarshal([]byte(text), &jobs))
+	job := jobs["mesh"]
+	return ciRecipe{"GitLab", job.Script, job.Artifacts.Paths[0], job.Artifacts.Reports.Junit}
+}
+
+// checkRecipe checks that a job builds and runs as the guide did, and publishes what that left.
+func (r guideReader) checkRecipe(recipe ciRecipe, guide []string) {
+	for _, command := range guide {
+		essential := strings.HasPrefix(command, "go build") || strings.HasPrefix(command, "manetbed run")
+		if essential && !slices.Contains(recipe.commands, command) {
+			r.t.Errorf("the job for %s does not run %q", recipe.service, command)
+		}
+	}
+	r.read(filepath.Join("dvrouter", recipe.folder, "summary.json"))
+	if !strings.Contains(r.read(filepath.Join("dvrouter", recipe.junit)), "<testcase") {
+		r.t.Errorf("the job for %s publishes %s, which has no test case", recipe.service, recipe.junit)
+	}
+}
