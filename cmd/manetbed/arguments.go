@@ -30,7 +30,11 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 			positional = append(positional, rest[1:]...)
 			break
 		}
-		if len(word) < 2 || word[0] != '-' {
+		if command.Name == "exec" && len(positional) > 1 && !strings.HasPrefix(word, "-") { // the node's command has begun
+			positional = append(positional, rest...)
+			break
+		}
+		if len(word) < 2 || word[0] != '-' || strings.ContainsRune("0123456789.", rune(word[1])) {
 			positional = append(positional, word)
 			continue
 		}

@@ -59,6 +59,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		DisableSliceFlagSeparator: true, // --set area=[100,100] is one value
 		ExitErrHandler:            func(*cli.Context, error) {},
 	}
+	app.Commands = append(app.Commands, liveCommands()...)
 	for _, command := range app.Commands {
 		command.HideHelpCommand = true // or a scenario could not be called "help"
 		command.OnUsageError = func(c *cli.Context, err error, _ bool) error {

@@ -39,8 +39,8 @@ func newProgress(out io.Writer, p *plan.Plan) *progress {
 }
 
 func (p *progress) show(now orchestrator.Progress) {
-	if !p.begun && now.BackendReason != "" {
-		fmt.Fprintln(p.out, "using the user back end, not the kernel:", now.BackendReason)
+	if !p.begun {
+		explainBackend(p.out, now.BackendReason)
 	}
 	p.begun = true
 	line := fmt.Sprintf("%v of %v", now.At.Truncate(time.Second), p.plan.Duration)
@@ -75,5 +75,11 @@ func (p *progress) draw(share float64, text string) {
 func (p *progress) clear() {
 	if p.drawn {
 		fmt.Fprint(p.out, eraseLine)
+	}
+}
+
+func explainBackend(out io.Writer, reason string) {
+	if reason != "" {
+		fmt.Fprintln(out, "using the user back end, not the kernel:", reason)
 	}
 }

@@ -95,10 +95,12 @@ type Run struct {
 	Ended       bool `json:"ended"`
 	Interrupted bool `json:"interrupted"`
 	// Seconds is when the run ended. The evidence goes on a little, for the last packets.
-	Seconds  float64   `json:"seconds"`
-	Timing   Timing    `json:"timing"`
-	Fidelity Fidelity  `json:"fidelity"`
-	Failures []Failure `json:"failures"`
+	Seconds float64 `json:"seconds"`
+	// SlowestCrossing is the longest that a frame could take over a link that a user slowed by hand.
+	SlowestCrossing float64   `json:"slowest_crossing_seconds,omitempty"`
+	Timing          Timing    `json:"timing"`
+	Fidelity        Fidelity  `json:"fidelity"`
+	Failures        []Failure `json:"failures"`
 }
 
 // Format is the version of the results folder.

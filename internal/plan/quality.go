@@ -13,10 +13,14 @@ func (p *Plan) Qualities() []Quality {
 		all = append(all, link.Quality)
 	}
 	for _, event := range p.Events {
-		c := event.Change
-		all = append(all, Quality{orZero(c.Loss), orZero(c.Delay), orZero(c.Jitter), orZero(c.Rate), orZero(c.Queue)})
+		all = append(all, event.Change.Quality())
 	}
 	return all
+}
+
+// Quality holds the keys that a change gives.
+func (c LinkChange) Quality() Quality {
+	return Quality{orZero(c.Loss), orZero(c.Delay), orZero(c.Jitter), orZero(c.Rate), orZero(c.Queue)}
 }
 
 // SlowestCrossing bounds a frame's time on any link. An event may change one key of a link and keep

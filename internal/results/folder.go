@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/topologies"
@@ -88,6 +89,23 @@ func claim(dir string, scenario *topologies.Resolved, clock string) (_ *Folder, 
 		return nil, fmt.Errorf("writing the results folder: %w", err)
 	}
 	return folder, nil
+}
+
+// Reopen takes the folder of a lab that has ended.
+func Reopen(dir string) (*Folder, error) {
+	lock, err := os.Open(dir)
+	if err != nil {
+		return nil, fmt.Errorf("opening the lab's results: %w", err)
+	}
+	// The lab's own lock may be the last thing that its supervisor lets go of.
+	for try := 0; !tryLock(lock); try++ {
+		if try == 200 {
+			lock.Close()
+			return nil, fmt.Errorf("another run is now writing to %s", dir)
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	return &Folder{Path: dir, Shown: dir, Lock: lock}, nil
 }
 
 func checkReplaceable(dir string) error {

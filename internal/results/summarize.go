@@ -2,6 +2,7 @@ package results
 
 import (
 	"path/filepath"
+	"time"
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
@@ -10,9 +11,14 @@ import (
 	"github.com/manetbed/manetbed/topologies"
 )
 
-// LoadPlan reads the scenario that a folder was run with. Its warnings were given before the run.
+// LoadScenario reads the scenario that a folder was run with. Its warnings were given before the run.
+func LoadScenario(dir string) (*topologies.Resolved, error) {
+	return topologies.Load(filepath.Join(dir, evidence.ScenarioFile), topologies.Options{Protocols: protocols.Options()})
+}
+
+// LoadPlan is the plan of LoadScenario.
 func LoadPlan(dir string) (*plan.Plan, error) {
-	scenario, err := topologies.Load(filepath.Join(dir, evidence.ScenarioFile), topologies.Options{Protocols: protocols.Options()})
+	scenario, err := LoadScenario(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -21,12 +27,17 @@ func LoadPlan(dir string) (*plan.Plan, error) {
 
 // Analyze computes a folder's results from its evidence alone.
 func Analyze(dir string) (*analysis.Summary, error) {
-	if _, err := evidence.ReadRun(dir); err != nil {
+	run, err := evidence.ReadRun(dir)
+	if err != nil {
 		return nil, err
 	}
 	p, err := LoadPlan(dir)
 	if err != nil {
 		return nil, err
+	}
+	if run.SlowestCrossing > 0 { // the analysis must wait that long for a frame
+		delay := time.Duration(run.SlowestCrossing * float64(time.Second))
+		p.Events = append(p.Events, plan.Event{At: p.Duration, Action: plan.SetLink, Change: plan.LinkChange{Delay: &delay}})
 	}
 	return analysis.Folder(dir, p, protocols.Decoders())
 }

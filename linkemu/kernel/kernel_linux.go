@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"sync"
-	"time"
 
 	"github.com/cilium/ebpf/rlimit"
 	"github.com/vishvananda/netlink"
@@ -90,7 +89,7 @@ func newMedium(config Config, useTCX bool) (m *Medium, err error) {
 
 func (m *Medium) prepare() error {
 	if m.shaping {
-		if _, err := m.line.delayClass(plan.Quality{Delay: time.Millisecond}); err != nil {
+		if err := m.line.tryNetem(); err != nil {
 			return err
 		}
 	}

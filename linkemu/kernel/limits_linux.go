@@ -26,13 +26,8 @@ func check(p *plan.Plan, table *linkemu.Table) (needsNetem bool, err error) {
 		return false, fmt.Errorf("it carries at most %d nodes", maxNodes)
 	}
 	for _, q := range p.Qualities() {
-		switch rate := float64(q.Rate); {
-		case q.Delay > maxDelay:
-			return false, fmt.Errorf("netem cannot delay a frame by %v", q.Delay)
-		case q.Jitter > maxJitter:
-			return false, fmt.Errorf("netem cannot draw a jitter of %v evenly", q.Jitter)
-		case math.Abs(float64(rateOf(q).Rate64)*8-rate) > rate*rateError:
-			return false, fmt.Errorf("netem counts whole bytes a second, and %v is not near one", q.Rate)
+		if err := checkQuality(q); err != nil {
+			return false, err
 		}
 		needsNetem = needsNetem || q.Delay > 0 || q.Rate > 0
 	}
@@ -48,4 +43,27 @@ func check(p *plan.Plan, table *linkemu.Table) (needsNetem bool, err error) {
 		return false, fmt.Errorf("%d links have a rate, and netem is slow to set up beyond %d", shaped, maxShaped)
 	}
 	return needsNetem, nil
+}
+
+func checkQuality(q plan.Quality) error {
+	switch rate := float64(q.Rate); {
+	case q.Delay > maxDelay:
+		return fmt.Errorf("netem cannot delay a frame by %v", q.Delay)
+	case q.Jitter > maxJitter:
+		return fmt.Errorf("netem cannot draw a jitter of %v evenly", q.Jitter)
+	case math.Abs(float64(rateOf(q).Rate64)*8-rate) > rate*rateError:
+		return fmt.Errorf("netem counts whole bytes a second, and %v is not near one", q.Rate)
+	}
+	return nil
+}
+
+// Allow says why a link cannot be given a quality that the plan did not foresee. It needs the table
+// to stand still.
+func (m *Medium) Allow(q plan.Quality) error {
+	if err := checkQuality(q); err != nil || m.shaping || q.Delay == 0 && q.Rate == 0 {
+		return err
+	}
+	err := m.line.tryNetem()
+	m.shaping = err == nil
+	return err
 }

@@ -135,6 +135,15 @@ func (l *line) delayClass(q plan.Quality) (class uint32, err error) {
 	return class, err
 }
 
+// tryNetem makes a class, and removes it again.
+func (l *line) tryNetem() error {
+	class, err := l.add(netlink.Netem{Limit: 1})
+	if class != 0 {
+		err = errors.Join(err, l.remove(class))
+	}
+	return err
+}
+
 // isEmpty reports whether no frame waits. When in doubt, one does.
 func (l *line) isEmpty() bool {
 	qdiscs, err := l.netlink.QdiscList(l.entry)

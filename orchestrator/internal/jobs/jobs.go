@@ -30,6 +30,8 @@ type Program struct {
 	Env   []string
 	Dir   string
 	Files []*os.File
+	// Terminal makes the first file the controlling terminal.
+	Terminal bool
 }
 
 // Job is a running program.
@@ -68,7 +70,7 @@ func NewReaper() *Reaper {
 // Start starts a program in a session of its own.
 func (r *Reaper) Start(place Place, program Program) (*Job, error) {
 	job := &Job{reaper: r, Exited: make(chan struct{}), Gone: make(chan struct{})}
-	attr := &syscall.ProcAttr{Dir: program.Dir, Env: program.Env, Sys: &syscall.SysProcAttr{Setsid: true}}
+	attr := &syscall.ProcAttr{Dir: program.Dir, Env: program.Env, Sys: &syscall.SysProcAttr{Setsid: true, Setctty: program.Terminal}}
 	for _, file := range program.Files {
 		attr.Files = append(attr.Files, file.Fd())
 	}
@@ -154,6 +156,25 @@ func (j *Job) Ending() string {
 		return "was killed by " + unix.SignalName(j.status.Signal())
 	}
 	return fmt.Sprintf("exited with %d", j.status.ExitStatus())
+}
+
+// ExitCode is, once Exited is closed, what a shell would report.
+func (j *Job) ExitCode() int {
+	j.reaper.mu.Lock()
+	defer j.reaper.mu.Unlock()
+	if j.status.Signaled() {
+		return 128 + int(j.status.Signal())
+	}
+	return j.status.ExitStatus()
+}
+
+// Signal signals the first process and its group, as a terminal does.
+func (j *Job) Signal(signal unix.Signal) {
+	j.reaper.mu.Lock()
+	defer j.reaper.mu.Unlock()
+	if j.reaper.running[j.pid] == j {
+		_ = unix.Kill(-j.pid, signal)
+	}
 }
 
 // Stop asks the job's processes to end, kills those that are left after grace, and waits for them.

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/linkemu"
@@ -20,6 +21,8 @@ type backend interface {
 	Open() error
 	// Update is called by the goroutine that changed the table, after each change or movement.
 	Update(changes []linkemu.Change) error
+	// Allow says why a link cannot be given a quality that the plan did not foresee.
+	Allow(q plan.Quality) error
 	// Follow takes the state of a node's interface.
 	Follow(node int, up, overhearing bool)
 	// IsEmpty reports whether no frame is on its way.
@@ -41,6 +44,9 @@ func (l *lab) chooseBackend() error {
 	}
 	if l.spec.Backend != "user" {
 		medium, err := kernel.New(kernel.Config{Plan: l.plan, Table: l.links.table, FirstPort: node.PortIndex(0), Trailers: trailers})
+		if err == nil && l.spec.Stays && l.spec.Backend != "kernel" {
+			err = medium.Allow(plan.Quality{Delay: time.Millisecond}) // a user may yet ask for one
+		}
 		switch {
 		case err == nil:
 			return l.useKernel(medium, trailers)
@@ -72,6 +78,7 @@ func (l *lab) useKernel(medium *kernel.Medium, trailers []bool) (err error) {
 type userBackend struct{ *relay.Relay }
 
 func (userBackend) Attach() error                 { return nil }
+func (userBackend) Allow(plan.Quality) error      { return nil }
 func (userBackend) Update([]linkemu.Change) error { return nil }
 
 func (b userBackend) Follow(node int, _, overhearing bool) { b.Overhear(node, overhearing) }

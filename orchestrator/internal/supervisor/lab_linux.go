@@ -9,10 +9,12 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/lifeline"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/orchestrator/internal/clock"
 	"github.com/manetbed/manetbed/orchestrator/internal/flows"
 	"github.com/manetbed/manetbed/orchestrator/internal/node"
+	"github.com/manetbed/manetbed/topologies"
 )
 
 const (
@@ -22,7 +24,8 @@ const (
 
 // lab is one run, from set-up to the last record.
 type lab struct {
-	spec     Spec
+	spec     lifeline.Spec
+	scenario *topologies.Resolved
 	plan     *plan.Plan
 	clock    *clock.Clock
 	evidence *evidence.Writer
@@ -33,6 +36,10 @@ type lab struct {
 	backend   backend
 	flows     *flows.Flows
 	processes *processes
+
+	turn      sync.Mutex // held by whoever moves the table or carries out an event
+	performed []plan.Event
+	farewell  sync.WaitGroup // replies that must get out before the supervisor exits
 
 	running     context.Context // until the run's end, planned or not
 	end         context.CancelFunc
@@ -45,7 +52,7 @@ type lab struct {
 	fault     error
 }
 
-func newLab(spec Spec) *lab {
+func newLab(spec lifeline.Spec) *lab {
 	l := &lab{spec: spec, clock: clock.New()}
 	l.running, l.end = context.WithCancel(context.Background())
 	l.draining, l.hurry = context.WithCancel(context.Background())
@@ -57,8 +64,6 @@ func (l *lab) interrupt() {
 	l.end()
 	time.AfterFunc(time.Second, l.hurry)
 }
-
-func (l *lab) routingDied(int) { l.end() }
 
 // fail ends the run for a fault of the host or of the lab itself.
 func (l *lab) fail(err error) {
@@ -79,28 +84,38 @@ func (l *lab) record(event evidence.Event) {
 	}
 }
 
-func (l *lab) run(tell func(Status)) error {
+func (l *lab) run(tell func(lifeline.Status)) error {
 	if err := l.setUp(); err != nil {
 		return err
 	}
 	l.clock.Start()
+	if l.spec.Stays {
+		if err := l.takeCommands(); err != nil {
+			return err
+		}
+	}
 	l.account.Timing.SetupSeconds = time.Since(l.spec.Began).Seconds()
 
 	var playing, reporting sync.WaitGroup
 	playing.Go(func() { l.flows.Send(l.running.Done()) })
 	reporting.Go(func() { l.report(tell) })
 	l.play()
-	ended := min(l.clock.Now(), l.plan.Duration)
+	ended := min(l.clock.Now(), l.lastMoment())
 	playing.Wait()
 	l.end()
-	l.flows.Drain(patience(l.plan), l.backend.IsEmpty, l.draining.Done())
+	crossing := l.slowestCrossing()
+	l.flows.Drain(patience(crossing, len(l.nodes)), l.backend.IsEmpty, l.draining.Done())
 	l.hurry()
 	reporting.Wait()
+	if crossing > l.plan.SlowestCrossing() {
+		l.account.SlowestCrossing = crossing.Seconds()
+	}
+	defer l.farewell.Wait()
 	return l.finish(ended, tell)
 }
 
 // report keeps the command and the disk up to date.
-func (l *lab) report(tell func(Status)) {
+func (l *lab) report(tell func(lifeline.Status)) {
 	if err := evidence.WriteRun(l.spec.Results, l.account); err != nil {
 		l.fail(err)
 	}
@@ -115,13 +130,13 @@ func (l *lab) report(tell func(Status)) {
 	}
 }
 
-func (l *lab) status() Status {
-	status := Status{At: min(l.clock.Now(), l.plan.Duration), Backend: l.account.Backend, BackendReason: l.account.BackendReason}
+func (l *lab) status() lifeline.Status {
+	status := lifeline.Status{At: min(l.clock.Now(), l.plan.Duration), Backend: l.account.Backend, BackendReason: l.account.BackendReason}
 	status.Sent, status.Arrived = l.flows.Counts()
 	return status
 }
 
-func (l *lab) finish(ended time.Duration, tell func(Status)) error {
+func (l *lab) finish(ended time.Duration, tell func(lifeline.Status)) error {
 	l.closed.Store(true)
 	last := l.status()
 	last.At, last.Ending = ended, true
@@ -157,7 +172,7 @@ func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 
 
 // patience is how long a packet may take: every hop as slow as the slowest link can be, and some
 // room for a protocol that holds packets. It is capped, so that a run ends.
-func patience(p *plan.Plan) time.Duration {
+func patience(crossing time.Duration, nodes int) time.Duration {
 	const room, limit, maxHops = time.Second, 30 * time.Second, 64
-	return room + min(p.SlowestCrossing()*time.Duration(min(len(p.Nodes)-1, maxHops)), limit)
+	return room + min(crossing*time.Duration(min(nodes-1, maxHops)), limit)
 }

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/manetbed/manetbed/internal/lifeline"
 )
 
 // orphanGrace is how long a lab whose command has died may take to save its evidence.
@@ -29,12 +31,15 @@ func serve() error {
 	if os.Getpid() != 1 {
 		return fmt.Errorf("%s is started by manetbed, in namespaces of its own", ProcessName)
 	}
-	unix.CloseOnExec(LifelineFD)
-	lifeline := os.NewFile(LifelineFD, "lifeline")
-	requests := json.NewDecoder(lifeline)
-	var spec Spec
+	socket := os.NewFile(lifeline.FD, "lifeline")
+	requests := json.NewDecoder(socket)
+	var spec lifeline.Spec
 	if err := requests.Decode(&spec); err != nil {
 		return fmt.Errorf("reading what to run: %w", err)
+	}
+
+	for fd := lifeline.FD; fd <= lifeline.FD+spec.Files; fd++ {
+		unix.CloseOnExec(fd)
 	}
 
 	l := newLab(spec)
@@ -45,7 +50,10 @@ func serve() error {
 		l.interrupt()
 	}()
 	go func() {
-		for requests.Decode(&Stop{}) == nil {
+		for request := (lifeline.Request{}); requests.Decode(&request) == nil; {
+			if request.Detach {
+				return
+			}
 			l.interrupt()
 		}
 		l.interrupt()
@@ -55,14 +63,14 @@ func serve() error {
 	}()
 
 	// News goes through a goroutine, so that a suspended command cannot hold up the lab.
-	news, told := make(chan Status, 4), make(chan struct{})
+	news, told := make(chan lifeline.Status, 4), make(chan struct{})
 	go func() {
 		defer close(told)
 		for status := range news {
-			_ = json.NewEncoder(lifeline).Encode(status) // a dead command is noticed by the reader
+			_ = json.NewEncoder(socket).Encode(status) // a dead command is noticed by the reader
 		}
 	}()
-	err := l.run(func(status Status) {
+	err := l.run(func(status lifeline.Status) {
 		select {
 		case news <- status:
 		default:

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/results"
@@ -27,9 +28,10 @@ func settling() time.Duration {
 }
 
 func (l *lab) setUp() (err error) {
-	if l.plan, err = results.LoadPlan(l.spec.Results); err != nil {
+	if l.scenario, err = results.LoadScenario(l.spec.Results); err != nil {
 		return err
 	}
+	l.plan = l.scenario.Plan()
 	l.account = evidence.Run{Format: evidence.Format, Clock: "real"}
 	if l.evidence, err = evidence.Create(l.spec.Results, l.plan); err != nil {
 		return err
@@ -37,7 +39,7 @@ func (l *lab) setUp() (err error) {
 	if err := node.DetachMounts(); err != nil {
 		return err
 	}
-	if err := node.PublishNames(l.plan.Names()); err != nil {
+	if err := l.publishNames(); err != nil {
 		return err
 	}
 	hub, err := node.NewHub()
@@ -72,6 +74,13 @@ func (l *lab) setUp() (err error) {
 		return err
 	}
 	return l.processes.startRouting()
+}
+
+func (l *lab) publishNames() error {
+	if l.plan.IPv6 {
+		return node.PublishNames(l.plan.Names(), address.IPv6)
+	}
+	return node.PublishNames(l.plan.Names())
 }
 
 // wire connects the finished nodes to the evidence, the link table and the flows.

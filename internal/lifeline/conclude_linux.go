@@ -1,0 +1,26 @@
+package lifeline
+
+import (
+	"time"
+
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/report"
+	"github.com/manetbed/manetbed/internal/results"
+)
+
+// Conclude analyses the folder that a supervisor left, and writes the results. ending is when
+// tear-down began, if known. A summary comes even with a failure to write it.
+func Conclude(dir string, ending time.Time) (*analysis.Summary, error) {
+	if run, err := evidence.ReadRun(dir); err == nil && !ending.IsZero() {
+		run.Timing.TeardownSeconds = time.Since(ending).Seconds()
+		if err := evidence.WriteRun(dir, run); err != nil {
+			return nil, Explain(err)
+		}
+	}
+	summary, err := results.Analyze(dir)
+	if err != nil {
+		return nil, err
+	}
+	return summary, Explain(report.Write(dir, summary))
+}
