@@ -23,6 +23,7 @@ type Flow struct {
 	From   string         `yaml:"from"`
 	To     string         `yaml:"to"`
 	Random int            `yaml:"random"`
+	IPv6   bool           `yaml:"ipv6"`
 	Rate   *FlowRate      `yaml:"rate"`
 	Size   int            `yaml:"size"`
 	Start  *time.Duration `yaml:"start"`

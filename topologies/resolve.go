@@ -3,6 +3,7 @@ package topologies
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -103,7 +104,16 @@ func (r *resolver) header(seed *int64) {
 	if err != nil {
 		r.fail("", "cannot find the scenario's folder: %v", err)
 	}
-	*r.plan = plan.Plan{Name: s.Name, Seed: *s.Seed, Dir: dir, Capture: plan.Capture(s.Capture), ARP: *s.ARP}
+	*r.plan = plan.Plan{Name: s.Name, Seed: *s.Seed, Dir: dir, Capture: plan.Capture(s.Capture), ARP: *s.ARP, IPv6: r.ipv6()}
+}
+
+// ipv6 says whether nodes have global IPv6 addresses, which any IPv6 flow implies.
+func (r *resolver) ipv6() bool {
+	needs := slices.IndexFunc(r.s.Flows, func(flow Flow) bool { return flow.IPv6 })
+	if r.s.IPv6 = cmp.Or(r.s.IPv6, new(needs >= 0)); needs >= 0 && !*r.s.IPv6 {
+		r.fail(path("flows").item(needs).key("ipv6"), "this flow needs IPv6, but the scenario says ipv6: false; remove one of the two")
+	}
+	return *r.s.IPv6
 }
 
 func isScenarioName(name string) bool {

@@ -24,6 +24,7 @@ type Network struct {
 type Node struct {
 	Name     string     `json:"name"`
 	Address  netip.Addr `json:"address"`
+	Address6 netip.Addr `json:"address6,omitzero"`
 	Position [3]float64 `json:"position"`
 	Routing  string     `json:"routing"`
 	Label    string     `json:"label,omitempty"`
@@ -51,6 +52,9 @@ func Of(p *plan.Plan, table *linkemu.Table, at time.Duration) Network {
 			Position: [3]float64{float64(position.X), float64(position.Y), float64(position.Z)},
 			Routing:  cmp.Or(node.Routing.Protocol, "command"),
 		})
+		if p.IPv6 {
+			network.Nodes[from].Address6 = address.IPv6(from)
+		}
 		for _, link := range table.From(from) {
 			_, hasReverse := table.Link(link.To, from)
 			network.Links = append(network.Links, Link{

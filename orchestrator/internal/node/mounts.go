@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -36,12 +37,16 @@ func DetachMounts() error {
 	return mount("proc", "/proc", "proc", pseudoFlags, "")
 }
 
-// PublishNames lays a hosts file with all nodes over the host's.
-func PublishNames(names []string) error {
+// PublishNames lays a hosts file with all nodes over the host's. Each has its IPv4 address, and
+// one from each further family.
+func PublishNames(names []string, further ...func(node int) netip.Addr) error {
 	var hosts strings.Builder
 	hosts.WriteString("127.0.0.1 localhost\n::1 localhost ip6-localhost ip6-loopback\n")
 	for i, name := range names {
 		fmt.Fprintf(&hosts, "%s %s\n", address.IPv4(i), name)
+		for _, addressOf := range further {
+			fmt.Fprintf(&hosts, "%s %s\n", addressOf(i), name)
+		}
 	}
 	// The file outlives the scratch mount that it is written on.
 	if err := mount("tmpfs", "/run", "tmpfs", 0, "mode=755"); err != nil {

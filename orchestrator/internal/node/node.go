@@ -27,13 +27,17 @@ type Node struct {
 	netlink   *netlink.Handle
 	linkIndex int
 	addresses []netip.Prefix
+	ipv6      bool                           // the lab's nodes have global IPv6 addresses
 	mounts    func() (netns.NsHandle, error) // made on first use: many nodes never run a program
 }
 
 // Add makes a node. Its view of the file system keeps the given folders, even below a private one.
 func (h *Hub) Add(p *plan.Plan, number int, keep []string) (*Node, error) {
+	if p.IPv6 && !hasIPv6() {
+		return nil, errors.New("the scenario needs IPv6, which this host's kernel lacks; load the ipv6 module, or boot without ipv6.disable=1")
+	}
 	spec := &p.Nodes[number]
-	n := &Node{Number: number, Name: spec.Name, addresses: addressesOf(p, number)}
+	n := &Node{Number: number, Name: spec.Name, addresses: addressesOf(p, number), ipv6: p.IPv6}
 	n.mounts = sync.OnceValues(func() (netns.NsHandle, error) { return n.makeMounts(spec.Private, keep) })
 	var err error
 	if n.net, err = ns.TempNetNS(); err != nil {
@@ -87,13 +91,16 @@ func (n *Node) bringUp() error {
 }
 
 func addressesOf(p *plan.Plan, number int) []netip.Prefix {
-	bits := 32
+	bits, bits6 := 32, 128
 	if p.Nodes[number].Routing.Protocol == plan.ProtocolNone {
-		bits = address.Subnet4.Bits()
+		bits, bits6 = address.Subnet4.Bits(), address.Subnet6.Bits()
 	}
 	addresses := []netip.Prefix{netip.PrefixFrom(address.IPv4(number), bits)}
 	if hasIPv6() {
 		addresses = append(addresses, netip.PrefixFrom(address.LinkLocal(number), 64))
+	}
+	if p.IPv6 {
+		addresses = append(addresses, netip.PrefixFrom(address.IPv6(number), bits6))
 	}
 	return addresses
 }
@@ -106,6 +113,9 @@ func (n *Node) AddAddresses() error {
 		added := &netlink.Addr{IPNet: sockets.IPNet(prefix)}
 		if prefix.Addr().Is6() {
 			added.Flags = unix.IFA_F_NODAD
+			if prefix.IsSingleIP() {
+				added.Flags |= unix.IFA_F_NOPREFIXROUTE // as for IPv4, the main table starts empty
+			}
 		}
 		if err := n.netlink.AddrAdd(link, added); err != nil && !errors.Is(err, unix.EEXIST) && !n.isUnplugged(err) {
 			return fmt.Errorf("adding %s in %s: %w", prefix, n.Name, err)
@@ -122,6 +132,9 @@ func (n *Node) AddNeighbor(other int) error {
 	if hasIPv6() {
 		addresses = append(addresses, address.LinkLocal(other))
 	}
+	if n.ipv6 {
+		addresses = append(addresses, address.IPv6(other))
+	}
 	for _, ip := range addresses {
 		entry := &netlink.Neigh{LinkIndex: n.linkIndex, State: netlink.NUD_PERMANENT, IP: ip.AsSlice(), HardwareAddr: mac[:]}
 		if err := n.netlink.NeighSet(entry); err != nil && !n.isUnplugged(err) {
@@ -131,14 +144,31 @@ func (n *Node) AddNeighbor(other int) error {
 	return nil
 }
 
-// SetNextHop installs the node's route to another node, or removes it if nextHop is negative.
+// SetNextHop installs the node's routes to another node, or removes them if nextHop is negative.
 func (n *Node) SetNextHop(destination, nextHop int) error {
-	prefix := netip.PrefixFrom(address.IPv4(destination), 32)
+	var via4, via6 netip.Addr
+	switch {
+	case nextHop == destination:
+		via4, via6 = address.IPv4(nextHop), address.IPv6(nextHop)
+	case nextHop >= 0:
+		via4, via6 = address.IPv4(nextHop), address.LinkLocal(nextHop)
+	}
+	if err := n.setRoute(address.IPv4(destination), via4); err != nil || !n.ipv6 {
+		return err
+	}
+	return n.setRoute(address.IPv6(destination), via6)
+}
+
+func (n *Node) setRoute(destination, via netip.Addr) error {
+	prefix := netip.PrefixFrom(destination, destination.BitLen())
 	var err error
-	if nextHop < 0 {
+	if !via.IsValid() {
 		err = n.netlink.RouteDel(&netlink.Route{Dst: sockets.IPNet(prefix), Scope: netlink.SCOPE_NOWHERE, Protocol: unix.RTPROT_STATIC})
 	} else {
-		route := sockets.RouteVia(n.linkIndex, prefix, address.IPv4(nextHop))
+		route := sockets.RouteVia(n.linkIndex, prefix, via)
+		if via.IsLinkLocalUnicast() {
+			route.Flags = 0 // it is on the link anyway
+		}
 		route.Protocol = unix.RTPROT_STATIC
 		err = n.netlink.RouteReplace(route)
 	}
