@@ -10,6 +10,7 @@ import (
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/orchestrator/internal/probe"
+	"github.com/manetbed/manetbed/orchestrator/internal/stations"
 	"github.com/manetbed/manetbed/orchestrator/internal/supervisor"
 )
 
@@ -26,6 +27,10 @@ func init() {
 	case doctor.ProbeName:
 		nameProcess(doctor.ProbeName)
 		probe.Main()
+	default:
+		if stations.IsCommand() {
+			stations.Main()
+		}
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/orchestrator/internal/flows"
 	"github.com/manetbed/manetbed/orchestrator/internal/node"
+	"github.com/manetbed/manetbed/orchestrator/internal/stations"
 	"github.com/manetbed/manetbed/orchestrator/internal/watch"
 )
 
@@ -39,7 +40,7 @@ func (l *lab) setUp() (err error) {
 	if err := node.DetachMounts(); err != nil {
 		return err
 	}
-	if err := l.publishNames(); err != nil {
+	if err := errors.Join(l.publishNames(), stations.Prepare()); err != nil {
 		return err
 	}
 	hub, err := node.NewHub()
@@ -85,11 +86,15 @@ func (l *lab) publishNames() error {
 
 // wire connects the finished nodes to the evidence, the link table and the flows.
 func (l *lab) wire(hub *node.Hub) (err error) {
-	handlers := watch.Handlers{Event: l.record, Interface: l.links.interfaceChanged, Fail: l.fail}
+	follower, err := watch.NewFollower(l.recordRoutes, l.fail)
+	if err != nil {
+		return err
+	}
+	handlers := watch.Handlers{Routes: follower, Interface: l.links.interfaceChanged}
 	if err := forEach(len(l.nodes), func(i int) error { return watch.Start(l.nodes[i], handlers) }); err != nil {
 		return err
 	}
-	if err := errors.Join(l.links.start(), l.serveStations()); err != nil {
+	if err := errors.Join(l.links.start(), l.serveStations(follower)); err != nil {
 		return err
 	}
 	if l.flows, err = flows.Listen(l.plan, l.nodes, l.clock, l.evidence.Traffic, l.fail); err != nil {

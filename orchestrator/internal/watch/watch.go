@@ -1,6 +1,6 @@
 //go:build linux
 
-// Package watch follows a node's kernel routes and its interface through netlink.
+// Package watch follows the nodes' kernel routes and interfaces through netlink.
 package watch
 
 import (
@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/vishvananda/netlink/nl"
@@ -27,26 +28,28 @@ const groups = unix.RTMGRP_IPV4_ROUTE | unix.RTMGRP_IPV6_ROUTE | unix.RTMGRP_LIN
 // bufferSize is the most that the kernel puts in one datagram for a reader with a buffer this small.
 const bufferSize = 8192
 
-// Handlers take what a watcher sees, one call at a time for each node.
+// turn is how many datagrams are read from one node before the others are looked at.
+const turn = 64
+
+// Handlers take what is seen in a node.
 type Handlers struct {
-	Event     func(evidence.Event) // without its time
+	Routes    *Follower // one for all nodes
 	Interface func(node int, state Interface)
-	Fail      func(error)
 }
 
 type watcher struct {
 	Handlers
 	node   *node.Node
-	socket *os.File
+	socket int
 	buffer []byte
 	port   uint32
+	down   atomic.Bool
+	events []evidence.Event // not yet reported
 
-	routes  table
-	dumped  table // not nil while a dump comes in
-	changed bool  // since the running dump began, or in a way that only a dump can tell
-	// After an overflow the kernel drops notifications in silence until the socket has run empty,
-	// which may be only after the next dump.
-	overflowed bool
+	routes   table
+	dumped   table // not nil while a dump comes in
+	changed  bool  // since the running dump began, or in a way that only a dump can tell
+	flushing bool  // the kernel may still be removing routes without a word
 }
 
 // Start reports a node's present routes, and then follows them in the background.
@@ -54,18 +57,16 @@ func Start(n *node.Node, handlers Handlers) error {
 	w := &watcher{Handlers: handlers, node: n, buffer: make([]byte, bufferSize), routes: table{}, changed: true}
 	err := n.InNetwork(w.open)
 	for err == nil && (w.changed || w.dumped != nil) {
-		err = w.step()
+		err = w.read()
+	}
+	if err == nil {
+		w.Routes.record(w.events)
+		w.events = nil
+		err = w.Routes.add(w)
 	}
 	if err != nil {
 		return fmt.Errorf("reading the routes of %s: %w", n.Name, err)
 	}
-	go func() {
-		var err error
-		for err == nil {
-			err = w.step()
-		}
-		w.Fail(fmt.Errorf("following the routes of %s: %w", n.Name, err))
-	}()
 	return nil
 }
 
@@ -74,7 +75,7 @@ func (w *watcher) open() error {
 	if err != nil {
 		return os.NewSyscallError("socket", err)
 	}
-	w.socket = os.NewFile(uintptr(fd), "netlink")
+	w.socket = fd
 	sockets.GrowReceiveBuffer(fd)
 	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK, Groups: groups}); err != nil {
 		return os.NewSyscallError("bind", err)
@@ -87,33 +88,52 @@ func (w *watcher) open() error {
 	return nil
 }
 
-// step starts a dump if one is needed, and handles one datagram.
-func (w *watcher) step() error {
-	if w.changed && w.dumped == nil {
-		request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
-		request.AddData(&nl.RtMsg{})
-		// With a full socket the dump is taken on all the same, and comes when there is room.
-		if _, err := w.socket.Write(request.Serialize()); err != nil {
-			return err
+// read takes a turn at the socket. It leaves the mirror right, or else the socket readable.
+func (w *watcher) read() error {
+	for count := 0; count < turn || w.needsDump(); count++ {
+		size, err := unix.Read(w.socket, w.buffer)
+		switch {
+		case errors.Is(err, unix.EAGAIN) && w.needsDump():
+			// No sooner: after an overflow the kernel drops notifications in silence until the socket is empty.
+			return w.requestDump()
+		case errors.Is(err, unix.EAGAIN):
+			return nil
+		case errors.Is(err, unix.ENOBUFS):
+			w.report(evidence.RouteGap, evidence.Route{})
+			w.changed, w.flushing = true, true
+		case err != nil:
+			return os.NewSyscallError("read", err)
+		default:
+			messages, err := syscall.ParseNetlinkMessage(w.buffer[:size])
+			w.changed = w.changed || err != nil // a message too long for the buffer
+			for _, message := range messages {
+				w.handle(message)
+			}
 		}
-		w.dumped, w.changed, w.overflowed = table{}, w.overflowed, false
-	}
-	size, err := w.socket.Read(w.buffer)
-	if errors.Is(err, unix.ENOBUFS) {
-		w.Event(evidence.Event{Kind: evidence.RouteGap, Node: w.node.Number})
-		w.changed, w.overflowed = true, true
-		return nil
-	} else if err != nil {
-		return err
-	}
-	messages, err := syscall.ParseNetlinkMessage(w.buffer[:size])
-	if err != nil { // a message too long for the buffer
-		w.changed = true
-	}
-	for _, message := range messages {
-		w.handle(message)
 	}
 	return nil
+}
+
+func (w *watcher) needsDump() bool { return w.changed && w.dumped == nil }
+
+func (w *watcher) requestDump() error {
+	if w.flushing {
+		// The kernel announces the loss of a link or an address before it removes their routes, under a
+		// lock that a dump does not wait for. Changing nothing about a link does.
+		const loopbackIndex = 1
+		if err := w.send(unix.RTM_SETLINK, 0, &nl.IfInfomsg{IfInfomsg: unix.IfInfomsg{Index: loopbackIndex}}); err != nil {
+			return err
+		}
+	}
+	w.dumped, w.changed, w.flushing = table{}, false, false
+	return w.send(unix.RTM_GETROUTE, unix.NLM_F_DUMP, &nl.RtMsg{})
+}
+
+func (w *watcher) send(kind, flags int, body nl.NetlinkRequestData) error {
+	request := nl.NewNetlinkRequest(kind, flags)
+	request.AddData(body)
+	_, err := unix.Write(w.socket, request.Serialize())
+	return os.NewSyscallError("write", err)
 }
 
 func (w *watcher) handle(message syscall.NetlinkMessage) {
@@ -130,17 +150,20 @@ func (w *watcher) handle(message syscall.NetlinkMessage) {
 		default:
 			before := w.routes.inForce(route.Prefix)
 			followed := w.routes.apply(route, header.Type == unix.RTM_DELROUTE, header.Flags&unix.NLM_F_REPLACE != 0)
-			w.changed = w.changed || !followed || len(w.dumped) > 0
+			w.changed = w.changed || !followed || w.dumped != nil
 			w.publish(route.Prefix, before)
 		}
 	case unix.RTM_NEWLINK:
 		name, state := parseLink(message.Data)
 		if name == address.Interface {
+			w.down.Store(!state.Up)
 			w.Interface(w.node.Number, state)
 		}
-		w.changed = w.changed || !state.Up
+		if !state.Up {
+			w.changed, w.flushing = true, true
+		}
 	case unix.RTM_DELLINK, unix.RTM_DELADDR, unix.RTM_DELNEXTHOP:
-		w.changed = true
+		w.changed, w.flushing = true, true
 	}
 }
 
@@ -156,8 +179,12 @@ func (w *watcher) publish(prefix netip.Prefix, before evidence.Route) {
 	switch now := w.routes.inForce(prefix); {
 	case now.Prefix == before.Prefix && sameRoute(now, before):
 	case now.Prefix.IsValid():
-		w.Event(evidence.Event{Kind: evidence.RouteSet, Node: w.node.Number, Route: now})
+		w.report(evidence.RouteSet, now)
 	default:
-		w.Event(evidence.Event{Kind: evidence.RouteRemoved, Node: w.node.Number, Route: evidence.Route{Prefix: prefix}})
+		w.report(evidence.RouteRemoved, evidence.Route{Prefix: prefix})
 	}
+}
+
+func (w *watcher) report(kind evidence.EventKind, route evidence.Route) {
+	w.events = append(w.events, evidence.Event{Kind: kind, Node: w.node.Number, Route: route})
 }
