@@ -26,6 +26,7 @@ type Analyzer struct {
 	tables  *tables
 	loops   *loopLog
 	flows   *flowSet
+	tracer  *tracer
 
 	routeGaps int
 	faults    []Fault
@@ -36,7 +37,7 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 	limits := horizonsOf(p)
 	loops := newLoopLog()
 	routes := newTables(len(p.Nodes), loops)
-	return &Analyzer{
+	a := &Analyzer{
 		plan:    p,
 		control: newControlCounter(p, decoders),
 		tracker: newTracker(limits.hop, routes, loops),
@@ -44,6 +45,9 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 		loops:   loops,
 		flows:   newFlowSet(p, limits, routes),
 	}
+	a.tracer = newTracer(routes, a.flows.links)
+	loops.trace = a.tracer.trace
+	return a
 }
 
 // Frame takes one sighting of a frame.
@@ -95,6 +99,8 @@ func (a *Analyzer) Event(e evidence.Event) {
 		}
 	case evidence.RouteSet, evidence.RouteRemoved:
 		a.tables.change(e)
+	case evidence.ProcessStart, evidence.ProcessStop, evidence.ProcessDeath:
+		a.tracer.process(e)
 	case evidence.RouteGap:
 		a.routeGaps++
 	}

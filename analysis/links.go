@@ -60,6 +60,18 @@ func (l *links) downSince(which link, at time.Duration) (since time.Duration, do
 	return since, down
 }
 
+// lastBreak finds when a link last broke, if it was down at some time in a span.
+func (l *links) lastBreak(which link, from, until time.Duration) (at time.Duration, found bool) {
+	for _, c := range l.history[which] {
+		if !c.up && c.at <= until {
+			at, found = c.at, true
+		} else if c.up && c.at < from {
+			found = false
+		}
+	}
+	return at, found
+}
+
 // moveTo brings the graph up to a time.
 func (l *links) moveTo(at time.Duration) {
 	for ; len(l.pending) > 0 && l.pending[0].at <= at; l.pending = l.pending[1:] {

@@ -25,6 +25,7 @@ type episode struct {
 	*cycle
 	start, end time.Duration
 	packets    int64
+	trigger    trigger
 	// When the tables showed the cycle. tablesUntil is never while they do.
 	inTables                bool
 	tablesFrom, tablesUntil time.Duration
@@ -35,9 +36,12 @@ type loopLog struct {
 	cycles   map[string]*cycle
 	episodes []*episode
 	key      []byte
+	trace    func(*cycle, time.Duration) trigger
 }
 
-func newLoopLog() *loopLog { return &loopLog{cycles: map[string]*cycle{}} }
+func newLoopLog() *loopLog {
+	return &loopLog{cycles: map[string]*cycle{}, trace: func(*cycle, time.Duration) trigger { return trigger{} }}
+}
 
 func (l *loopLog) cycleOf(destination netip.Prefix, nodes []int) *cycle {
 	first := slices.Index(nodes, slices.Min(nodes))
@@ -54,8 +58,8 @@ func (l *loopLog) cycleOf(destination netip.Prefix, nodes []int) *cycle {
 	return c
 }
 
-func (l *loopLog) begin(c *cycle, at time.Duration) *episode {
-	c.latest = &episode{cycle: c, start: at, end: at}
+func (l *loopLog) begin(c *cycle, at time.Duration, cause trigger) *episode {
+	c.latest = &episode{cycle: c, start: at, end: at, trigger: cause}
 	l.episodes = append(l.episodes, c.latest)
 	return c.latest
 }
@@ -64,7 +68,7 @@ func (l *loopLog) begin(c *cycle, at time.Duration) *episode {
 func (l *loopLog) lap(c *cycle, start, end time.Duration) *episode {
 	e := c.latest
 	if e == nil || e.inTables && start-stampLag > max(e.tablesUntil, e.end) || !e.inTables && start-loopPause > e.end {
-		e = l.begin(c, start)
+		e = l.begin(c, start, l.trace(c, end))
 	}
 	e.start, e.end = min(e.start, start), max(e.end, end)
 	return e
@@ -72,11 +76,11 @@ func (l *loopLog) lap(c *cycle, start, end time.Duration) *episode {
 
 // enterTables notes that the tables now hold a cycle. Packets may have shown it just before.
 func (l *loopLog) enterTables(c *cycle, at time.Duration) *episode {
-	e := c.latest
+	e, cause := c.latest, l.trace(c, at)
 	if e == nil || e.inTables || at-stampLag > e.end {
-		e = l.begin(c, at)
+		e = l.begin(c, at, cause)
 	}
-	e.inTables, e.tablesFrom, e.tablesUntil = true, at, never
+	e.inTables, e.tablesFrom, e.tablesUntil, e.trigger = true, at, never, cause
 	e.start = min(e.start, at)
 	return e
 }
@@ -97,7 +101,7 @@ func (l *loopLog) summarize(s *Summary, names []string, end time.Duration, hasFr
 		}
 		loop := Loop{
 			Destination: e.destination.String(), Prefix: e.destination.String(),
-			Start: seconds(e.start), End: seconds(e.end), InTables: inTables,
+			Start: seconds(e.start), End: seconds(e.end), InTables: inTables, Trigger: e.trigger.describe(names),
 		}
 		if node, ok := address.NodeOfIP(e.destination.Addr()); ok && node < len(names) && e.destination.IsSingleIP() {
 			loop.Destination = names[node]

@@ -126,6 +126,7 @@ type Loop struct {
 	End         float64  `json:"end"`
 	Packets     *int64   `json:"packets"`
 	InTables    bool     `json:"in_tables"`
+	Trigger     *Trigger `json:"trigger"` // nil if the tables tell nothing of a loop that only packets showed
 }
 
 // Control is the traffic of one routing protocol.

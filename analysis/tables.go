@@ -34,7 +34,7 @@ type destination struct {
 	owner    int // the node with this address, or nobody
 	parent   *destination
 	children []*destination
-	routes   []*route // by node, for just this prefix
+	routes   versions // for just this prefix
 	open     []*episode
 }
 
@@ -123,14 +123,13 @@ func (t *tables) change(e evidence.Event) {
 			}
 		}
 	}
-	if d.routes == nil {
-		d.routes = make([]*route, t.nodes)
-	}
-	d.routes[e.Node] = nil
+	var r *route
 	if e.Kind == evidence.RouteSet {
-		d.routes[e.Node] = t.routeOf(e.Node, e.Route)
+		r = t.routeOf(e.Node, e.Route)
 	}
-	t.markChanged(d, e.Node)
+	if d.routes.set(e.Node, t.nodes, r, e.At) {
+		t.markChanged(d, e.Node)
+	}
 }
 
 func (t *tables) routeOf(node int, r evidence.Route) *route {
@@ -152,7 +151,7 @@ func (t *tables) routeOf(node int, r evidence.Route) *route {
 func (t *tables) markChanged(d *destination, node int) {
 	t.changed = append(t.changed, tableChange{d, node})
 	for _, child := range d.children {
-		if child.routes == nil || child.routes[node] == nil {
+		if child.routes.current(node) == nil {
 			t.markChanged(child, node)
 		}
 	}
@@ -164,8 +163,8 @@ func (d *destination) routeAt(node int) (none route) {
 		return none
 	}
 	for ; d != nil; d = d.parent {
-		if d.routes != nil && d.routes[node] != nil {
-			return *d.routes[node]
+		if r := d.routes.current(node); r != nil {
+			return *r
 		}
 	}
 	return none

@@ -23,7 +23,9 @@ func failed() *analysis.Summary {
 			{Start: 1, End: 4, Seconds: 3, Cause: analysis.CauseUnknown, Detail: "short"},
 			{Start: 71.2, End: 77.9, Seconds: 6.7, Cause: analysis.CauseBrokenLink, Detail: "long"},
 		}}},
-		Loops: []analysis.Loop{{Destination: "gate", Cycle: []string{"n2", "n8"}, Start: 130, End: 134.6, Packets: new(int64(22))}},
+		Loops: []analysis.Loop{{Destination: "gate", Cycle: []string{"n2", "n8"}, Start: 130, End: 134.6, Packets: new(int64(22)),
+			Trigger: &analysis.Trigger{Detail: "the link n8 -> gate broke at 128.0s"},
+		}},
 	}
 }
 
@@ -39,6 +41,7 @@ func TestText(t *testing.T) {
   n0 -> gate  cut 71.2s-77.9s     broken link: long
   n0 -> gate  cut 1.0s-4.0s       unknown: short
   to gate     loop 130.0s-134.6s  n2 -> n8 -> n2, 22 packets
+                                  after the link n8 -> gate broke at 128.0s
   results: out
 `
 	var got strings.Builder

@@ -234,6 +234,9 @@ func (t text) loops() {
 			span = fmt.Sprintf("loop %.1fs, %.1fms", l.Start, 1000*length)
 		}
 		t.row("to "+l.Destination, span, strings.Join(l.Cycle, " -> ")+" -> "+l.Cycle[0]+", "+met)
+		if l.Trigger != nil {
+			t.row("", "", "after "+l.Trigger.Detail)
+		}
 	}
 	t.more(len(loops)-shownIncidents, "smaller loop")
 }
