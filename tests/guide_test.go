@@ -14,6 +14,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/testenv"
 )
 
@@ -127,9 +128,12 @@ func (r guideReader) checkLoops() {
 	for _, loop := range summary.Loops {
 		equal(r.t, "destination", loop.Destination, "c")
 		equal(r.t, "cycle", strings.Join(loop.Cycle, " "), "a b")
-		if loop.Start <= 2 {
-			r.t.Errorf("the loop starts at %v s, before the link breaks", loop.Start)
+		if loop.Trigger == nil {
+			r.t.Fatal("the loop has no trigger")
 		}
+		equal(r.t, "trigger", loop.Trigger.Kind, analysis.TriggerBrokenLink)
+		equal(r.t, "broken link", strings.Join(loop.Trigger.Nodes, " "), "b c")
+		equal(r.t, "second of the break", int(loop.Trigger.Time), 2)
 	}
 }
 
