@@ -118,7 +118,7 @@ func TestOutNeverDestroysAFolderThatHoldsSomethingElse(t *testing.T) {
 
 func TestProgressIsABarOnATerminalAndLinesInALog(t *testing.T) {
 	d := newLabDesk(t)
-	logged := d.run("duration: 1s\nlinks: [{from: a, to: b}]\n").exits(0)
+	logged := d.run("duration: 1s\nlinks: [{from: a, to: b}]\n", "--backend", "user").exits(0)
 	equal(t, "the log", logged.stderr, "2 nodes are up; running for 1s\n")
 	equal(t, "with --quiet", d.runNamed("s.yaml", "--quiet").exits(0).stderr, "")
 

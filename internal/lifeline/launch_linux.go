@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/manetbed/manetbed/internal/daemons"
 	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/topologies"
@@ -47,7 +48,10 @@ func Launch(scenario *topologies.Resolved, o Options) (*Supervisor, error) {
 	if !slices.Contains([]string{"", "auto", "kernel", "user"}, o.Backend) {
 		return nil, fmt.Errorf("there is no back end %q; choose auto, kernel or user", o.Backend)
 	}
-	var err error
+	err := daemons.Check(scenario.Plan())
+	if err != nil {
+		return nil, err
+	}
 	if spec.Dir, err = filepath.EvalSymlinks(scenario.Plan().Dir); err != nil {
 		return nil, err
 	}
@@ -58,6 +62,9 @@ func Launch(scenario *topologies.Resolved, o Options) (*Supervisor, error) {
 	files := slices.DeleteFunc([]*os.File{o.Control, o.Lock, s.Folder.Lock}, func(f *os.File) bool { return f == nil })
 	spec.Results, spec.Files = s.Folder.Path, len(files)
 	s.command = &exec.Cmd{Path: "/proc/self/exe", Args: []string{ProcessName}, Stderr: &s.stderr, SysProcAttr: host.Isolation()}
+	if daemons.NeedRoot(scenario.Plan()) {
+		s.command.SysProcAttr = host.IsolationAsRoot()
+	}
 	if err := s.start(files); err != nil {
 		s.Folder.Close()
 		return nil, Explain(fmt.Errorf("making the lab's namespaces: %w", err))
