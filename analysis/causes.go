@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/manetbed/manetbed/internal/plan"
 )
 
 // causes is in order of precedence.
@@ -17,23 +19,43 @@ type fate struct {
 	loop  *cycle
 	// expired says that its TTL ran out, and unanswered that the broken link is the way back for ARP.
 	expired, unanswered bool
+	back                bool // it happened on the way back to the source
 }
 
-func (fs *flowSet) fateOf(f *flowState, p *flowPacket) fate {
-	last := link{int(p.node), int(p.peer)}
+func (fs *flowSet) fateOfPacket(f *flowState, p *flowPacket) fate {
 	switch {
-	case !p.hadPath:
-		return fate{cause: CausePartition}
-	case p.loop != nil:
-		return fate{cause: CauseLoop, loop: p.loop}
+	case f.Type == plan.TCP:
+		return fs.fateOfRecord(f, p)
+	case !p.hadPath || p.loop != nil:
 	case p.arrived:
 		return fate{cause: CauseDelay}
 	case p.refused:
 		return fate{cause: CauseNoRoute, link: link{f.From, nobody}}
-	case p.seenAt >= fs.framesUntil:
+	}
+	return fs.fateOf(f, &p.journey)
+}
+
+// fateOf tells what ended a journey.
+func (fs *flowSet) fateOf(f *flowState, j *journey) fate {
+	switch {
+	case !j.hadPath:
+		return fate{cause: CausePartition, back: j.noWayBack}
+	case j.loop != nil:
+		return fate{cause: CauseLoop, loop: j.loop, back: j.back}
+	case j.seenAt >= fs.framesUntil:
 		return fate{cause: CauseUnknown}
-	case !p.onAir && last.from == f.To:
-		return fate{cause: CauseLoss, link: link{f.To, nobody}}
+	}
+	found := fs.fateAtLastNode(f, j)
+	found.back = j.back
+	return found
+}
+
+func (fs *flowSet) fateAtLastNode(f *flowState, p *journey) fate {
+	last := link{int(p.node), int(p.peer)}
+	origin, target := f.ends(p.back)
+	switch {
+	case !p.onAir && last.from == target:
+		return fate{cause: CauseLoss, link: link{target, nobody}}
 	case !p.onAir && (p.expired || last.to == nobody):
 		return fate{cause: CauseNoRoute, link: link{last.from, nobody}, expired: p.expired}
 	}
@@ -46,6 +68,9 @@ func (fs *flowSet) fateOf(f *flowState, p *flowPacket) fate {
 	}
 	if since, down := fs.links.downSince(link{last.to, last.from}, p.seenAt); down && fs.plan.ARP {
 		return fate{cause: CauseBrokenLink, link: last, since: since, unanswered: true}
+	}
+	if p.back && last.from == origin {
+		return fate{cause: CauseLoss, link: link{origin, nobody}} // it could have answered
 	}
 	return fate{cause: CauseNoRoute, link: link{last.from, nobody}}
 }
@@ -66,18 +91,21 @@ func (fs *flowSet) describe(f *flowState, g gap, names []string) Cut {
 			most = v
 		}
 	}
-	cut.Detail = fs.detail(f, most, names)
+	if cut.Detail = fs.detail(f, most, names); most.back {
+		cut.Detail = "on the way back, " + cut.Detail
+	}
 	return cut
 }
 
 func (fs *flowSet) detail(f *flowState, v victims, names []string) string {
-	packets := fmt.Sprintf("%d packets", v.count)
-	if v.count == 1 {
-		packets = "1 packet"
+	packets := fmt.Sprintf("%d %s", v.count, [...]string{plan.UDP: "packet", plan.TCP: "record", plan.Ping: "ping"}[f.Type])
+	if v.count != 1 {
+		packets += "s"
 	}
+	origin, target := f.ends(v.back)
 	switch v.cause {
 	case CausePartition:
-		return fmt.Sprintf("no path led from %s to %s", names[f.From], names[f.To])
+		return fmt.Sprintf("no path led from %s to %s", names[origin], names[target])
 	case CauseLoop:
 		var ring strings.Builder
 		for _, node := range v.loop.nodes {
@@ -85,15 +113,22 @@ func (fs *flowSet) detail(f *flowState, v victims, names []string) string {
 		}
 		return fmt.Sprintf("%s%s, %s", &ring, names[v.loop.nodes[0]], packets)
 	case CauseBrokenLink:
-		return fs.brokenLinkDetail(v.fate, names)
+		return fs.brokenLinkDetail(v.fate, f.IPv6, names)
 	case CauseNoRoute:
 		if v.expired {
 			return fmt.Sprintf("the TTL ran out at %s, with no loop", names[v.from])
 		}
-		return fmt.Sprintf("%s had no route to %s", names[v.from], names[f.To])
+		return fmt.Sprintf("%s had no route to %s", names[v.from], names[target])
 	case CauseLoss:
-		if v.to == nobody {
+		switch {
+		case v.from == nobody:
+			return fmt.Sprintf("the connection did not deliver %s, though it lost no segment", packets)
+		case v.to == nobody && v.from == origin:
+			return fmt.Sprintf("%s did not answer %s", names[v.from], packets)
+		case v.to == nobody:
 			return fmt.Sprintf("%s reached %s, but not its socket", packets, names[v.from])
+		case f.Type == plan.TCP:
+			packets = "segments"
 		}
 		return fmt.Sprintf("%s lost from %s to %s, with the link up", packets, names[v.from], names[v.to])
 	case CauseDelay:
@@ -102,7 +137,7 @@ func (fs *flowSet) detail(f *flowState, v victims, names []string) string {
 	return "only captured frames could tell what took the packets"
 }
 
-func (fs *flowSet) brokenLinkDetail(f fate, names []string) string {
+func (fs *flowSet) brokenLinkDetail(f fate, ipv6 bool, names []string) string {
 	if f.to == nobody {
 		return fmt.Sprintf("%s kept sending to a next hop that is no node", names[f.from])
 	}
@@ -116,7 +151,11 @@ func (fs *flowSet) brokenLinkDetail(f fate, names []string) string {
 		state += fmt.Sprintf(" since %.1fs", f.since.Seconds())
 	}
 	if f.unanswered {
-		return fmt.Sprintf("%s could not hear the ARP replies of %s, %s", names[f.from], names[f.to], state)
+		answers := "ARP replies"
+		if ipv6 {
+			answers = "neighbour advertisements"
+		}
+		return fmt.Sprintf("%s could not hear the %s of %s, %s", names[f.from], answers, names[f.to], state)
 	}
 	return fmt.Sprintf("%s kept sending to %s, %s", names[f.from], names[f.to], state)
 }

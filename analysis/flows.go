@@ -1,22 +1,21 @@
 package analysis
 
 import (
+	"net/netip"
 	"time"
 
-	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
-	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
 // flowSet accounts for every packet of the scenario's flows.
 type flowSet struct {
-	plan    *plan.Plan
-	horizon time.Duration
-	tables  *tables
-	links   *links
-	flows   []*flowState
-	scopes  *scopes
+	plan     *plan.Plan
+	horizon  time.Duration
+	links    *links
+	flows    []*flowState
+	scopes   *scopes
+	segments segments
 
 	waiting     []evidence.Traffic // to be put in order
 	lastRecord  time.Duration
@@ -33,66 +32,31 @@ type flowState struct {
 	gaps
 	counts
 	delays delays
+
+	routes, routesBack *destination
+	connection         connection
+	overdue            map[int]time.Duration // when a bulk flow's settled and missing records were due
 }
 
-type counts struct{ sent, delivered, hadPath, looped, hops, hopSamples int64 }
+type counts struct{ sent, delivered, deliveredOn, hadPath, looped, hops, hopSamples int64 }
 
 func newFlowSet(p *plan.Plan, limits horizons, routes *tables) *flowSet {
 	fs := &flowSet{
-		plan: p, horizon: limits.flow, tables: routes, cutOffAt: never, scopes: newScopes(p),
+		plan: p, horizon: limits.flow, cutOffAt: never, scopes: newScopes(p),
 		links: newLinks(len(p.Nodes), limits.life+2*limits.flow),
 	}
 	if p.Capture != plan.CaptureNone {
 		fs.framesUntil = never
 	}
+	routesTo := func(addr netip.Addr) *destination { return routes.longest(addr, addr.BitLen()) }
 	for number, flow := range p.Flows {
-		fs.flows = append(fs.flows, &flowState{Flow: flow, number: number})
+		fs.flows = append(fs.flows, &flowState{
+			Flow: flow, number: number, gaps: gaps{queued: flow.Bulk}, overdue: map[int]time.Duration{},
+			routes: routesTo(flow.Address(flow.To)), routesBack: routesTo(flow.Address(flow.From)),
+		})
 	}
+	fs.segments = newSegments(fs.flows)
 	return fs
-}
-
-func flowHeader(ip *packet.IP) (packet.FlowHeader, bool) {
-	if udp, ok := ip.UDP(); ok && udp.DstPort == packet.FlowPort {
-		return packet.ParseFlowHeader(udp.Payload)
-	}
-	return packet.FlowHeader{}, false
-}
-
-func isFlow(ip *packet.IP) bool {
-	_, ok := flowHeader(ip)
-	return ok
-}
-
-// see notes how far a frame brought a flow's packet.
-func (fs *flowSet) see(s sighting, ip *packet.IP, step progress) {
-	header, ok := flowHeader(ip)
-	if !ok || header.Flow < 0 || header.Flow >= len(fs.flows) {
-		return
-	}
-	f := fs.flows[header.Flow]
-	if ip.Dst != address.IPv4(f.To) {
-		return
-	}
-	p := f.find(header.Seq, s.at)
-	if p == nil {
-		return
-	}
-	if p.loop == nil {
-		p.loop = step.loop
-	}
-	if !s.inbound {
-		p.seen, p.seenAt, p.onAir, p.node, p.peer = true, s.at, true, int32(s.from), int32(s.to)
-		return
-	}
-	fs.hold(f, p, s.to, s.at)
-	p.expired = ip.TTL <= 1
-	if s.to == f.To && p.hops == 0 {
-		p.hops = uint8(min(step.hops, 255))
-	}
-}
-
-func (fs *flowSet) hold(f *flowState, p *flowPacket, node int, at time.Duration) {
-	p.seen, p.seenAt, p.onAir, p.node, p.peer = true, at, false, int32(node), int32(fs.tables.nextHop(node, f.To))
 }
 
 func (fs *flowSet) record(t evidence.Traffic) {
@@ -102,8 +66,10 @@ func (fs *flowSet) record(t evidence.Traffic) {
 	}
 	if f := fs.flows[t.Flow]; t.Kind == evidence.Sent {
 		// The source's route must be looked up now, before the tables move on.
-		if p := f.find(t.Seq, t.At); p != nil && !p.seen {
-			fs.hold(f, p, f.From, t.At)
+		if p := f.find(t.Seq, t.At); p != nil && f.Type == plan.TCP {
+			fs.strand(f, p, t.At)
+		} else if p != nil && !p.seen {
+			fs.hold(f, &p.journey, f.From, t.At)
 		}
 	}
 	fs.lastRecord = max(fs.lastRecord, t.At)
@@ -120,11 +86,14 @@ func (fs *flowSet) trafficEnded() { fs.cutOffAt = fs.lastRecord }
 // past the horizon.
 func (fs *flowSet) settle(now time.Duration) {
 	for ; len(fs.waiting) > 0 && fs.waiting[0].At < now-disorder; fs.waiting = fs.waiting[1:] {
+		fs.passSegments(fs.waiting[0].At)
 		fs.apply(fs.waiting[0])
 	}
+	fs.passSegments(now - disorder)
 	fs.links.moveTo(now - disorder)
 	for _, f := range fs.flows {
 		f.settle(now-fs.horizon, func(p *flowPacket) { fs.judge(f, p) })
+		fs.forgetSegments(&f.connection, now-2*fs.horizon)
 	}
 }
 
@@ -141,9 +110,8 @@ func (fs *flowSet) apply(t evidence.Traffic) {
 			fs.strays++
 			return
 		}
-		fs.links.moveTo(t.At)
 		p.sent, p.sentAt, p.refused = true, t.At, t.Kind == evidence.Refused
-		p.hadPath = fs.links.pathExists(f.From, f.To)
+		fs.notePath(f, &p.journey, t.At)
 	case evidence.Arrived:
 		fs.arrive(f, t)
 	}
@@ -153,6 +121,7 @@ func (fs *flowSet) arrive(f *flowState, t evidence.Traffic) {
 	if p := f.find(t.Seq, t.At); p != nil {
 		if !p.arrived {
 			p.arrived, p.arrivedAt = true, t.At
+			f.countGoodput()
 		}
 		sentAt := t.At
 		if p.sent {
@@ -162,15 +131,29 @@ func (fs *flowSet) arrive(f *flowState, t evidence.Traffic) {
 		return
 	}
 	first, known := f.arriveLate(t.Seq)
+	if f.Type == plan.TCP && t.Seq >= 0 && t.Seq < f.first {
+		first, known = true, true // a record is never read twice, and may wait behind any number
+	}
 	if !known {
 		fs.strays++
 		return
 	}
 	due := f.Start + time.Duration(t.Seq)*f.Interval
+	if f.Bulk {
+		due = f.overdue[t.Seq]
+		delete(f.overdue, t.Seq)
+	}
 	if first {
+		f.countGoodput()
 		fs.deliver(f, due, t.At-due)
 	}
 	f.arrival(t.At, due)
+}
+
+func (f *flowState) countGoodput() {
+	if f.on {
+		f.deliveredOn++
+	}
 }
 
 func (fs *flowSet) deliver(f *flowState, sentAt, delay time.Duration) {
@@ -202,9 +185,19 @@ func (fs *flowSet) judge(f *flowState, p *flowPacket) {
 		}
 	}
 	f.pass(p.sentAt)
-	if !p.arrived || p.arrivedAt-p.sentAt > cutLength {
-		f.blame(p.sentAt, fs.fateOf(f, p))
+	if f.Bulk && !p.arrived {
+		f.overdue[f.first] = p.sentAt
 	}
+	if (!p.arrived || p.arrivedAt-p.sentAt > cutLength) && f.takes(p.sentAt) {
+		f.blame(p.sentAt, fs.fateOfPacket(f, p))
+	}
+}
+
+func familyOf(flow plan.Flow) string {
+	if flow.IPv6 {
+		return "ipv6"
+	}
+	return "ipv4"
 }
 
 func (fs *flowSet) summarize(s *Summary, end time.Duration, hasFrames bool) {
@@ -216,7 +209,8 @@ func (fs *flowSet) summarize(s *Summary, end time.Duration, hasFrames bool) {
 	s.Flows = []Flow{}
 	for _, f := range fs.flows {
 		flow := Flow{
-			From: names[f.From], To: names[f.To], Sent: f.sent, Delivered: f.delivered,
+			From: names[f.From], To: names[f.To], Type: f.Type.String(), Family: familyOf(f.Flow),
+			Sent: f.sent, Delivered: f.delivered,
 			Delivery: ratio(f.delivered, f.sent), BestDelivery: ratio(f.hadPath, f.sent),
 			DelayP50Ms: f.delays.percentileMs(50), DelayP99Ms: f.delays.percentileMs(99),
 			MeanHops: ratio(f.hops, f.hopSamples), Cuts: []Cut{},
@@ -227,6 +221,9 @@ func (fs *flowSet) summarize(s *Summary, end time.Duration, hasFrames bool) {
 		for _, g := range f.cuts(f.Stop, min(end, fs.cutOffAt)) {
 			flow.Cuts = append(flow.Cuts, fs.describe(f, g, names))
 			cuts, cutTime = cuts+1, cutTime+g.length
+		}
+		if f.timeOn > 0 {
+			flow.GoodputBps = new(8 * float64(f.deliveredOn) * float64(f.Size) / seconds(f.timeOn))
 		}
 		s.Flows = append(s.Flows, flow)
 		all.sent, all.delivered, all.hadPath = all.sent+f.sent, all.delivered+f.delivered, all.hadPath+f.hadPath

@@ -4,6 +4,8 @@ package analysis
 type Flow struct {
 	From         string   `json:"from"`
 	To           string   `json:"to"`
+	Type         string   `json:"type"`   // udp, tcp or ping
+	Family       string   `json:"family"` // ipv4 or ipv6
 	Sent         int64    `json:"sent"`
 	Delivered    int64    `json:"delivered"`
 	Delivery     *float64 `json:"delivery"`
@@ -12,6 +14,7 @@ type Flow struct {
 	DelayP50Ms   *float64 `json:"delay_p50_ms"`
 	DelayP99Ms   *float64 `json:"delay_p99_ms"`
 	MeanHops     *float64 `json:"mean_hops"`
+	GoodputBps   *float64 `json:"goodput_bps"` // of the payload that arrived while the flow was on
 	Cuts         []Cut    `json:"cuts"`
 }
 

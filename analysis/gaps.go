@@ -27,6 +27,9 @@ type victims struct {
 
 // gaps finds one flow's cuts. A gap is known at its end, but its packets only when they are settled.
 type gaps struct {
+	// queued says that packets wait long at their source, so that all those under way count.
+	queued  bool
+	timeOn  time.Duration
 	on      bool
 	onSince time.Duration // or the last arrival, if that is later
 	current gap
@@ -48,6 +51,7 @@ func (g *gaps) switchOff(at time.Duration) {
 	if g.on {
 		g.on, g.current.end = false, max(at, g.onSince)
 		g.current.length += g.current.end - g.onSince
+		g.timeOn += g.current.end - g.onSince
 	}
 }
 
@@ -61,7 +65,10 @@ func (g *gaps) arrival(at, sentAt time.Duration) {
 		g.current.closedAt = at
 		g.long = append(g.long, g.current)
 	}
-	g.current = gap{firstSent: max(g.current.firstSent, sentAt+1, at-cutLength)}
+	g.current = gap{firstSent: max(g.current.firstSent, sentAt+1)}
+	if !g.queued {
+		g.current.firstSent = max(g.current.firstSent, at-cutLength)
+	}
 	if on {
 		g.switchOn(at)
 	}
@@ -74,6 +81,11 @@ func (g *gaps) pass(sentAt time.Duration) {
 			g.settled = append(g.settled, g.long[0])
 		}
 	}
+}
+
+// takes says whether a packet falls in any gap that may be a cut.
+func (g *gaps) takes(sentAt time.Duration) bool {
+	return g.current.firstSent <= sentAt || len(g.long) > 0 && g.long[0].firstSent <= sentAt
 }
 
 // blame counts a lost or slow packet towards the gaps that it falls in.

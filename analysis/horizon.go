@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"slices"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
@@ -28,6 +29,9 @@ type horizons struct {
 func horizonsOf(p *plan.Plan) horizons {
 	crossing := p.SlowestCrossing()
 	h := horizons{hop: crossing + kernelHold, flow: crossing + protocolHold, life: flowTTL*crossing + protocolHold}
+	if slices.ContainsFunc(p.Flows, plan.Flow.NeedsWayBack) {
+		h.life += flowTTL * crossing
+	}
 	if p.Capture == plan.CaptureNone {
 		h.flow = h.life
 	}

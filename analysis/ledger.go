@@ -13,15 +13,8 @@ const (
 type flowPacket struct {
 	sentAt, arrivedAt, touchedAt time.Duration
 	sent, refused, arrived       bool
-	hadPath                      bool
 	hops                         uint8 // to the destination
-	loop                         *cycle
-
-	// Where it was last seen: on the air from node to peer, or within node, which had peer as its
-	// next hop.
-	seen, onAir, expired bool
-	node, peer           int32
-	seenAt               time.Duration
+	journey
 }
 
 // ledger holds a flow's packets by sequence number until they are settled.

@@ -65,7 +65,7 @@ func TestLoopsAndWhatOnlyLooksLikeOne(t *testing.T) {
 
 func TestSlowLinksStretchTheHorizon(t *testing.T) {
 	s := newScript(3)
-	s.plan.Radio.Quality.Delay = time.Minute
+	s.plan.Nodes[0].Radio.Quality.Delay = time.Minute
 	for i := range 2 {
 		data := ethernet(i, address.MACOf(1-i), marked(2, 0), i)
 		s.frame(time.Duration(i)*time.Minute, i, false, data)

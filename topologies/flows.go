@@ -14,16 +14,19 @@ import (
 
 const (
 	defaultFlowSize = 512
-	defaultFlowRate = 10                   // packets a second
-	maxFlowSize     = address.MTU - 20 - 8 // less the IPv4 and UDP headers
+	defaultFlowRate = 10 // packets a second
+	defaultBulkSize = 4096
+	maxRecordSize   = 1 << 16
 )
 
-// Flow is a constant stream of UDP packets or, with Random, that many between drawn pairs.
+// Flow is a constant stream of UDP packets, pings or TCP records or, with Random, that many between drawn pairs.
 type Flow struct {
 	From   string         `yaml:"from"`
 	To     string         `yaml:"to"`
 	Random int            `yaml:"random"`
+	Type   string         `yaml:"type"`
 	IPv6   bool           `yaml:"ipv6"`
+	Bulk   bool           `yaml:"bulk"` // TCP as fast as it goes, in place of Rate
 	Rate   *FlowRate      `yaml:"rate"`
 	Size   int            `yaml:"size"`
 	Start  *time.Duration `yaml:"start"`
@@ -38,11 +41,13 @@ type FlowRate struct {
 
 func (r *resolver) flows() {
 	var kept []Flow
-	var drawn []int // the flows in the plan that still lack their ends
+	var drawn []int   // the flows in the plan that still lack their ends
+	var entries []int // for each flow in the plan, its index in r.s.Flows
 	nodes := int64(len(r.plan.Nodes))
 	for i, own := range r.s.Flows {
 		p := path("flows").item(i)
-		flow := r.timing(p, &own)
+		flow := r.carriage(p, &own)
+		r.timing(p, &own, &flow)
 		random := own.Random != 0 || r.given(p.key("random"))
 		switch {
 		case !random:
@@ -69,24 +74,85 @@ func (r *resolver) flows() {
 			if random {
 				drawn = append(drawn, len(r.plan.Flows))
 			}
-			r.plan.Flows = append(r.plan.Flows, flow)
+			r.plan.Flows, entries = append(r.plan.Flows, flow), append(entries, i)
 		}
 		kept = append(kept, own)
 	}
 	r.s.Flows = kept
 	r.drawEnds(drawn)
+	r.checkEnds(entries)
 }
 
-// timing checks a flow's size, rate and times, and writes their defaults into it.
-func (r *resolver) timing(p path, own *Flow) plan.Flow {
+// checkEnds refuses a flow that its ends cannot carry, and gives each TCP flow its port.
+func (r *resolver) checkEnds(entries []int) {
+	streams := map[int]int{}
+	for i := range r.plan.Flows {
+		flow, p := &r.plan.Flows[i], path("flows").item(entries[i])
+		for _, end := range [...]int{flow.From, flow.To} {
+			if node := &r.plan.Nodes[end]; flow.IPv6 && routesOnlyIPv4(node.Routing) {
+				r.fail(p.key("ipv6"), "%s runs %s, which routes only IPv4; remove ipv6 from this flow, or use oracle or a daemon that routes IPv6",
+					node.Name, cmp.Or(node.Routing.Protocol, "an agent"))
+				break
+			}
+		}
+		if flow.Type == plan.TCP {
+			flow.Port = uint16(packet.FlowPort + streams[flow.To])
+			if streams[flow.To]++; streams[flow.To] > packet.MaxStreams {
+				r.fail(p, "more than %d TCP flows go to %s; use fewer", packet.MaxStreams, r.plan.Nodes[flow.To].Name)
+			}
+		}
+	}
+}
+
+// routesOnlyIPv4 is true of every agent, built in or a user's own.
+func routesOnlyIPv4(routing plan.Routing) bool {
+	return routing.Agent || routing.Command == "" && !routing.Daemon && hasProcess(routing)
+}
+
+// carriage checks a flow's type, size and rate, and writes their defaults into it.
+func (r *resolver) carriage(p path, own *Flow) plan.Flow {
+	size := defaultFlowSize
+	if own.Bulk {
+		own.Type, size = cmp.Or(own.Type, plan.TCP.String()), defaultBulkSize
+	}
 	if own.Size == 0 && !r.given(p.key("size")) {
-		own.Size = defaultFlowSize
+		own.Size = size
 	}
-	own.Rate = cmp.Or(own.Rate, &FlowRate{Packets: defaultFlowRate})
-	perSecond := cmp.Or(own.Rate.Packets, float64(own.Rate.Bits)/8/float64(own.Size))
-	if within(r.report, p.key("size"), &own.Size, packet.FlowHeaderLen, maxFlowSize) && (perSecond < 1e-6 || perSecond > 1e6) {
-		r.fail(p.key("rate"), "rate is out of bounds; give more than 0 and at most a million packets a second, as in 20kbit or 5pps")
+	if own.Type = r.choose(p.key("type"), own.Type, plan.FlowTypes...); own.Type == "" {
+		return plan.Flow{}
 	}
+	flow := plan.Flow{Type: plan.FlowType(slices.Index(plan.FlowTypes, own.Type)), IPv6: own.IPv6, Bulk: own.Bulk, Size: own.Size}
+	fits := within(r.report, p.key("size"), &own.Size, packet.FlowHeaderLen, maxSize(flow))
+	switch {
+	case own.Bulk && flow.Type != plan.TCP:
+		r.failKey(p.key("bulk"), "only TCP finds its own rate; write type: tcp, or give a rate in place of bulk")
+	case own.Bulk && own.Rate != nil:
+		r.failKey(p.key("rate"), "a bulk flow goes as fast as it can; remove rate, or remove bulk")
+	case !own.Bulk && fits:
+		own.Rate = cmp.Or(own.Rate, &FlowRate{Packets: defaultFlowRate})
+		perSecond := cmp.Or(own.Rate.Packets, float64(own.Rate.Bits)/8/float64(own.Size))
+		if perSecond < 1e-6 || perSecond > 1e6 {
+			r.fail(p.key("rate"), "rate is out of bounds; give more than 0 and at most a million packets a second, as in 20kbit or 5pps")
+		}
+		// Rounding down would fit a 91st packet into 3s at 30pps. The slack keeps a whole interval whole.
+		flow.Interval = time.Duration(math.Ceil(1e9/perSecond - 1e-3))
+	}
+	return flow
+}
+
+// maxSize keeps a datagram or an echo, whose headers are as long, within one frame.
+func maxSize(flow plan.Flow) int {
+	switch {
+	case flow.Type == plan.TCP:
+		return maxRecordSize
+	case flow.IPv6:
+		return address.MTU - packet.IPv6Len - packet.UDPLen
+	}
+	return address.MTU - packet.IPv4Len - packet.UDPLen
+}
+
+// timing checks a flow's times, and writes their defaults into it.
+func (r *resolver) timing(p path, own *Flow, flow *plan.Flow) {
 	start, stop := valueOr(own.Start, 0), valueOr(own.Stop, r.written)
 	switch {
 	case !within(r.report, p.key("start"), own.Start, 0, maxTime):
@@ -98,10 +164,7 @@ func (r *resolver) timing(p path, own *Flow) plan.Flow {
 		r.warn(p.key("stop"), "this flow stops with the run at %s, not at %s", show(r.plan.Duration), show(stop))
 	}
 	stop = min(stop, r.plan.Duration)
-	own.Start, own.Stop = &start, &stop
-	// Rounding down would fit a 91st packet into 3s at 30pps. The slack keeps a whole interval whole.
-	interval := time.Duration(math.Ceil(1e9/perSecond - 1e-3))
-	return plan.Flow{Size: own.Size, Interval: interval, Start: start, Stop: stop}
+	own.Start, own.Stop, flow.Start, flow.Stop = &start, &stop, start, stop
 }
 
 // drawEnds gives the random flows distinct ordered pairs. It draws in the order of their starts, so

@@ -3,7 +3,11 @@ package packet
 import "encoding/binary"
 
 // FlowPort is the UDP port that the testbed's own flows go to. They come from the next one.
+// It is also the identifier of a ping flow's echoes.
 const FlowPort = 47700
+
+// MaxStreams is how many TCP flows may go to one node. Each has a port there, from FlowPort up.
+const MaxStreams = 10000
 
 // FlowHeaderLen is the size of the mark that starts a flow's payload, and so the smallest payload.
 const FlowHeaderLen = 12

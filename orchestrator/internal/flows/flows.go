@@ -6,6 +6,7 @@ package flows
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,8 +25,12 @@ type Flows struct {
 	record func(evidence.Traffic)
 	fail   func(error)
 
-	sinks     map[int]*sink
-	receiving sync.WaitGroup
+	sinks      map[end]*sink
+	listeners  []*listener
+	streamLock sync.Mutex
+	streams    []*stream
+	working    sync.WaitGroup
+	closing    chan struct{}
 
 	due, refused, arrived atomic.Int64
 	lastActivity          atomic.Int64
@@ -35,30 +40,36 @@ type Flows struct {
 
 // Listen opens the receiving ends. fail is told of a fault that spoils the run.
 func Listen(p *plan.Plan, nodes []*node.Node, c *clock.Clock, record func(evidence.Traffic), fail func(error)) (*Flows, error) {
-	f := &Flows{plan: p, nodes: nodes, clock: c, record: record, fail: fail, sinks: map[int]*sink{}}
-	for _, flow := range p.Flows {
-		if f.sinks[flow.To] != nil {
-			continue
+	f := &Flows{plan: p, nodes: nodes, clock: c, record: record, fail: fail, sinks: map[end]*sink{}, closing: make(chan struct{})}
+	for number, flow := range p.Flows {
+		if err := f.openEnd(number); err != nil {
+			return nil, fmt.Errorf("receiving flows in %s: %w", nodes[endOf(flow).node].Name, err)
 		}
-		s, err := openSink(nodes[flow.To])
-		if err != nil {
-			return nil, fmt.Errorf("receiving flows in %s: %w", nodes[flow.To].Name, err)
-		}
-		f.sinks[flow.To] = s
-		f.receiving.Go(func() { f.receive(s, flow.To) })
 	}
 	return f, nil
+}
+
+func (f *Flows) openEnd(number int) error {
+	at := endOf(f.plan.Flows[number])
+	if at.kind == plan.TCP {
+		return f.listen(number)
+	}
+	if f.sinks[at] != nil {
+		return nil
+	}
+	s, err := openSink(f.nodes[at.node], at)
+	if err == nil {
+		f.sinks[at] = s
+		f.working.Go(func() { f.receive(s) })
+	}
+	return err
 }
 
 // Send runs every flow to its end, or until stop is closed.
 func (f *Flows) Send(stop <-chan struct{}) {
 	var sending sync.WaitGroup
 	for number := range f.plan.Flows {
-		sending.Go(func() {
-			if err := f.send(number, stop); err != nil {
-				f.fail(fmt.Errorf("sending a flow from %s: %w", f.nodes[f.plan.Flows[number].From].Name, err))
-			}
-		})
+		sending.Go(func() { f.send(number, stop) })
 	}
 	sending.Wait()
 }
@@ -71,6 +82,9 @@ func (f *Flows) Counts() (due, arrived int64) { return f.due.Load(), f.arrived.L
 func (f *Flows) Drain(patience time.Duration, mediumIsEmpty func() bool, stop <-chan struct{}) {
 	const poll, heldByNodes = 5 * time.Millisecond, time.Second
 	const surelyEmpty = 3 // polls in a row: a packet on its way through a node is in no link for a moment
+	if slices.ContainsFunc(f.plan.Flows, plan.Flow.NeedsWayBack) {
+		patience *= 2
+	}
 	var emptyAt time.Duration
 	for empty := 0; f.arrived.Load() < f.due.Load()-f.refused.Load(); {
 		now, last := f.clock.Now(), time.Duration(f.lastActivity.Load())
@@ -91,7 +105,17 @@ func (f *Flows) Close() (drops int64, late *clock.Lateness) {
 	for _, s := range f.sinks {
 		s.interrupt()
 	}
-	f.receiving.Wait()
+	for _, s := range f.streams {
+		s.expire()
+	}
+	for _, l := range f.listeners {
+		l.close()
+	}
+	close(f.closing)
+	f.working.Wait()
+	for _, s := range f.streams {
+		s.hangUp()
+	}
 	for _, s := range f.sinks {
 		drops += s.close()
 	}

@@ -13,44 +13,83 @@ import (
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/sockets"
 	"github.com/manetbed/manetbed/orchestrator/internal/node"
 )
 
-// sink receives all flows to one node.
+// end is where flows of one type and family arrive.
+type end struct {
+	node int
+	kind plan.FlowType
+	ipv6 bool
+}
+
+func endOf(flow plan.Flow) end {
+	if flow.Type == plan.Ping {
+		return end{flow.From, flow.Type, flow.IPv6}
+	}
+	return end{flow.To, flow.Type, flow.IPv6}
+}
+
+// sink receives the datagrams or the echo replies of all flows with one end.
 type sink struct {
+	end
 	fd   int
 	file *os.File // the same socket, for waiting on
 }
 
-func openSink(n *node.Node) (*sink, error) {
-	s := &sink{}
-	err := n.InNetwork(func() (err error) {
-		s.fd, err = unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
-		return os.NewSyscallError("socket", err)
-	})
+func openSink(n *node.Node, at end) (s *sink, err error) {
+	s = &sink{end: at}
+	switch {
+	case at.kind == plan.UDP:
+		s.fd, err = openUDP(n, at.ipv6, packet.FlowPort, false)
+	case at.ipv6:
+		s.fd, err = openICMP(n, true, packet.EchoReply6)
+	default:
+		s.fd, err = openICMP(n, false, packet.EchoReply)
+	}
 	if err != nil {
 		return nil, err
 	}
 	s.file = os.NewFile(uintptr(s.fd), "flows")
 	sockets.GrowReceiveBuffer(s.fd)
-	return s, os.NewSyscallError("bind", errors.Join(
-		unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1),
-		unix.Bind(s.fd, &unix.SockaddrInet4{Port: packet.FlowPort}),
-	))
+	return s, os.NewSyscallError("setsockopt", unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1))
+}
+
+// headerOf reads the start of what the socket gave.
+func (s *sink) headerOf(b []byte) (packet.FlowHeader, bool) {
+	if s.kind == plan.Ping {
+		if !s.ipv6 { // only IPv4's raw sockets give the IP header
+			ip, _ := packet.ParseIP(b)
+			b = ip.Payload
+		}
+		echo, ok := packet.ParseEcho(b, s.ipv6)
+		if !ok || !echo.Reply || echo.ID != packet.FlowPort {
+			return packet.FlowHeader{}, false
+		}
+		b = echo.Payload
+	}
+	return packet.ParseFlowHeader(b)
+}
+
+func (f *Flows) noteArrived(at time.Duration, header packet.FlowHeader) {
+	f.record(evidence.Traffic{At: at, Kind: evidence.Arrived, Flow: header.Flow, Seq: header.Seq})
+	f.arrived.Add(1)
+	f.lastActivity.Store(int64(at))
 }
 
 // receive stamps each packet with the kernel's time of arrival, which our own lateness cannot move.
-func (f *Flows) receive(s *sink, number int) {
-	payload, control := make([]byte, packet.FlowHeaderLen), make([]byte, 64)
+func (f *Flows) receive(s *sink) {
+	payload, control := make([]byte, 128), make([]byte, 64)
 	readAll := func(uintptr) bool {
 		for {
 			size, controlSize, _, _, err := unix.Recvmsg(s.fd, payload, control, 0)
 			if err != nil {
 				return false
 			}
-			header, ok := packet.ParseFlowHeader(payload[:size])
-			if !ok || header.Flow >= len(f.plan.Flows) || f.plan.Flows[header.Flow].To != number {
+			header, ok := s.headerOf(payload[:size])
+			if !ok || header.Flow >= len(f.plan.Flows) || endOf(f.plan.Flows[header.Flow]) != s.end {
 				continue
 			}
 			now := f.clock.Read()
@@ -58,9 +97,7 @@ func (f *Flows) receive(s *sink, number int) {
 			if controlSize >= unix.CmsgLen(int(unsafe.Sizeof(unix.Timespec{}))) {
 				at = now.UptimeOf((*unix.Timespec)(unsafe.Pointer(&control[unix.CmsgLen(0)])).Nano())
 			}
-			f.record(evidence.Traffic{At: f.clock.At(at), Kind: evidence.Arrived, Flow: header.Flow, Seq: header.Seq})
-			f.arrived.Add(1)
-			f.lastActivity.Store(int64(f.clock.At(at)))
+			f.noteArrived(f.clock.At(at), header)
 		}
 	}
 	raw, err := s.file.SyscallConn()
@@ -68,12 +105,12 @@ func (f *Flows) receive(s *sink, number int) {
 		err = raw.Read(readAll)
 	}
 	if !errors.Is(err, os.ErrDeadlineExceeded) {
-		f.fail(fmt.Errorf("receiving flows in %s: %w", f.nodes[number].Name, err))
+		f.fail(fmt.Errorf("receiving flows in %s: %w", f.nodes[s.node].Name, err))
 	}
 	readAll(0)
 }
 
-func (s *sink) interrupt() { _ = s.file.SetReadDeadline(time.Unix(1, 0)) }
+func (s *sink) interrupt() { _ = s.file.SetReadDeadline(longAgo) }
 
 // close tells how many packets the socket had no room for.
 func (s *sink) close() int64 {
