@@ -56,7 +56,7 @@ func TestFreifunkLeipzig(t *testing.T) {
 			o.exits(0)
 			summary := d.summary()
 			equal(t, "nodes", summary.Nodes, 210)
-			equal(t, "gaps in the summary", int(summary.Fidelity.RouteGaps), d.countEvents("route-gap"))
+			equal(t, "gaps in the summary", summary.Fidelity.RouteGaps, d.countEvents("route-gap"))
 			t.Logf("delivery %v, table loops %d", *summary.Totals.Delivery, summary.Totals.TableLoops)
 		})
 	}

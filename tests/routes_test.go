@@ -102,11 +102,11 @@ func TestTheOracleHasNoTableLoopAmongFastNodes(t *testing.T) {
 	d := newLabDesk(t)
 	o := d.run(`
 duration: 4s
-area: [600, 600]
+area: [800, 800]
 capture: none
 mobility: {model: random-waypoint, speed: 300m/s}
 routing: {protocol: oracle}
-nodes: [{name: n, count: 16}]
+nodes: [{name: n, count: 24}]
 `)
 	if o.code != 3 { // a late host is no excuse for a false loop
 		o.exits(0)
@@ -216,7 +216,7 @@ ip route del 10.3.0.0/16
 ip route replace 10.4.0.0/16 via 10.77.0.3`, "")
 		equal(t, "routes of a", len(d.savedTable("a")), 503)
 		equal(t, "gaps in the log", d.countEvents("route-gap"), 1)
-		equal(t, "gaps in the summary", int(d.summary().Fidelity.RouteGaps), 1)
+		equal(t, "gaps in the summary", d.summary().Fidelity.RouteGaps, 1)
 	})
 }
 
