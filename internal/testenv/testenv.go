@@ -34,7 +34,10 @@ func Tool(t testing.TB, name string) string {
 func Corpus(t testing.TB, name string) string {
 	t.Helper()
 	dir := os.Getenv("MANETBED_CORPUS")
-	if dir == "" {
+	switch dir {
+	case "none":
+		t.Skip("this machine has no real input files")
+	case "":
 		Lacks(t, "MANETBED_CORPUS does not name a folder of real input files")
 	}
 	return filepath.Join(dir, name)

@@ -22,6 +22,7 @@ import (
 	"github.com/manetbed/manetbed/linkemu/air"
 	"github.com/manetbed/manetbed/orchestrator/internal/clock"
 	"github.com/manetbed/manetbed/orchestrator/internal/node"
+	"github.com/manetbed/manetbed/orchestrator/internal/punctual"
 )
 
 // Config is what a relay works with.
@@ -115,7 +116,7 @@ func (r *Relay) Close() (frames, drops int64, late *clock.Lateness) {
 func (r *Relay) serve() {
 	defer close(r.stopped)
 	runtime.LockOSThread()
-	favourThisThread()
+	punctual.FavourThisThread()
 	wait := waiter{
 		uptime: r.Clock.Uptime, waiting: r.ring.waiting,
 		polled: []unix.PollFd{{Fd: int32(r.socket), Events: unix.POLLIN}, {Fd: int32(r.wakeup), Events: unix.POLLIN}},

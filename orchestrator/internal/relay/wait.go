@@ -50,14 +50,3 @@ func (w *waiter) sleep(wait time.Duration) {
 	timeout := unix.NsecToTimespec(int64(max(wait, 0)))
 	_, _ = unix.Ppoll(w.polled, &timeout, nil)
 }
-
-// favourThisThread asks for punctual wake-ups, as far as the host grants them.
-func favourThisThread() {
-	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)
-	// Since Linux 6.12 a short slice lets a thread that wakes go first, and needs no privilege.
-	attr := unix.SchedAttr{Policy: unix.SCHED_NORMAL, Runtime: uint64(100 * time.Microsecond), Nice: -10}
-	if unix.SchedSetAttr(0, &attr, 0) != nil {
-		attr.Nice = 0
-		_ = unix.SchedSetAttr(0, &attr, 0)
-	}
-}
