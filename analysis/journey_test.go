@@ -230,7 +230,7 @@ func TestABulkFlowIsCutByWhatCameAfterItsRecords(t *testing.T) {
 	x.succeed(1500*ms, 1)
 	x.succeed(2900*ms, 2)
 	x.outage(link{1, 2}, link{3, 2})
-	x.travel(3*sec, 3, 0, 1, -2)
+	x.travel(2980*ms, 3, 0, 1) // the last that n0 could send
 	x.route(time.Minute, 3, "10.0.0.0/8")
 	x.succeed(100*sec, 3)
 	flow := x.analyse(t).Flows[0]

@@ -36,6 +36,7 @@ type segments struct {
 	byListener map[listener]*flowState
 	underWay   map[uint64]*segment
 	recent     []*segment // in the order sent, until the graph of links has caught up with them
+	stalled    []*segment // the missing ones of bulk flows, until it is secondLook further
 	seed       maphash.Seed
 }
 
@@ -116,8 +117,25 @@ func (fs *flowSet) countSegment(f *flowState, g *segment, more counts) {
 func (fs *flowSet) passSegments(until time.Duration) {
 	for all := &fs.segments; len(all.recent) > 0 && all.recent[0].sentAt <= until; all.recent = all.recent[1:] {
 		if g := all.recent[0]; !g.arrived {
+			fs.lookAgain(g.sentAt)
 			fs.notePath(g.flow, &g.journey, g.sentAt)
 			g.flow.connection.missing = append(g.flow.connection.missing, g)
+			if g.flow.Bulk {
+				all.stalled = append(all.stalled, g)
+			}
+		}
+	}
+	fs.lookAgain(until)
+}
+
+// secondLook is when a bulk flow's lost segment is checked again for a path. In a partition no record
+// of such a flow falls due, and a source without a route sends nothing, so nothing else would show it.
+const secondLook = cutLength / 2
+
+func (fs *flowSet) lookAgain(until time.Duration) {
+	for all := &fs.segments; len(all.stalled) > 0 && all.stalled[0].sentAt+secondLook <= until; all.stalled = all.stalled[1:] {
+		if g := all.stalled[0]; g.hadPath && g.silence.until > g.sentAt+secondLook {
+			fs.notePath(g.flow, &g.journey, g.sentAt+secondLook)
 		}
 	}
 }
