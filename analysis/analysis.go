@@ -27,6 +27,7 @@ type Analyzer struct {
 	loops   *loopLog
 	flows   *flowSet
 	tracer  *tracer
+	routing *convergence
 
 	routeGaps int
 	faults    []Fault
@@ -45,6 +46,7 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 		loops:   loops,
 		flows:   newFlowSet(p, limits, routes),
 	}
+	a.routing = newConvergence(p, routes)
 	a.tracer = newTracer(routes, a.flows.links)
 	loops.trace = a.tracer.trace
 	return a
@@ -53,6 +55,7 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 // Frame takes one sighting of a frame.
 func (a *Analyzer) Frame(f evidence.Frame) {
 	a.advance(f.At)
+	a.takeReadings(f.At)
 	a.flows.framesUntil = never
 	if len(f.Data) < packet.EthernetLen || !a.isNode(f.Node) {
 		return
@@ -89,14 +92,15 @@ func (a *Analyzer) Frame(f evidence.Frame) {
 // Event takes a change in the lab.
 func (a *Analyzer) Event(e evidence.Event) {
 	a.advance(e.At)
-	if !a.isNode(e.Node) {
+	isLink := e.Kind == evidence.LinkUp || e.Kind == evidence.LinkDown
+	if e.Kind != evidence.Scripted && !a.isNode(e.Node) || isLink && !a.isNode(e.Peer) {
 		return
 	}
+	a.routing.before(e.At)
+	a.routing.take(e)
 	switch e.Kind {
 	case evidence.LinkUp, evidence.LinkDown:
-		if a.isNode(e.Peer) {
-			a.flows.links.record(linkChange{e.At, link{e.Node, e.Peer}, e.Kind == evidence.LinkUp})
-		}
+		a.flows.links.record(linkChange{e.At, link{e.Node, e.Peer}, e.Kind == evidence.LinkUp})
 	case evidence.RouteSet, evidence.RouteRemoved:
 		a.tables.change(e)
 	case evidence.ProcessStart, evidence.ProcessStop, evidence.ProcessDeath:
@@ -172,7 +176,9 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *Summary {
 		s.Totals.LoopPackets = new(a.tracker.loopPackets)
 		a.control.summarize(s)
 	}
-	s.Expectations = evaluate(a.plan.Expect, &s.Totals)
+	a.routing.summarize(s, end)
+	a.takeReadings(never)
+	s.Expectations = a.evaluate(s, end)
 	s.Invalid = append(faultsOf(s, run.Ended, a.flows.strays), a.faults...)
 	s.Valid = len(s.Invalid) == 0
 	s.Passed = s.ExitCode() == 0

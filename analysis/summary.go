@@ -27,6 +27,7 @@ type Summary struct {
 	Totals       Totals        `json:"totals"`
 	Flows        []Flow        `json:"flows"`
 	Loops        []Loop        `json:"loops"`
+	Convergence  []Convergence `json:"convergence"`
 	Control      []Control     `json:"control"` // nil without frames
 	Timing       Timing        `json:"timing"`
 	Fidelity     Fidelity      `json:"fidelity"`
@@ -93,6 +94,7 @@ type Totals struct {
 	MeanHops       *float64 `json:"mean_hops"`
 	ControlPackets *int64   `json:"control_packets"`
 	ControlBytes   *int64   `json:"control_bytes"`
+	Convergence    *float64 `json:"convergence"` // the longest; nil if the routes did not always converge
 }
 
 // Cause is what took a packet, or most of the packets of a cut.

@@ -22,6 +22,8 @@ type tables struct {
 	// Changes with one stamp are judged together: what holds for no time is not a loop.
 	changed   []tableChange
 	changedAt time.Duration
+	onChange  func(d *destination, node int)
+	openCount int // of loops
 
 	cameFrom []int // for searches; nobody between them
 	queue    []int
@@ -50,7 +52,8 @@ type tableChange struct {
 
 func newTables(nodes int, loops *loopLog) *tables {
 	t := &tables{
-		nodes: nodes, loops: loops, destinations: map[netip.Prefix]*destination{},
+		onChange: func(*destination, int) {},
+		nodes:    nodes, loops: loops, destinations: map[netip.Prefix]*destination{},
 		divided: map[netip.Prefix]bool{}, cameFrom: slices.Repeat([]int{nobody}, nodes),
 	}
 	for node := range nodes {
@@ -150,6 +153,7 @@ func (t *tables) routeOf(node int, r evidence.Route) *route {
 
 func (t *tables) markChanged(d *destination, node int) {
 	t.changed = append(t.changed, tableChange{d, node})
+	t.onChange(d, node)
 	for _, child := range d.children {
 		if child.routes.current(node) == nil {
 			t.markChanged(child, node)
@@ -168,17 +172,6 @@ func (d *destination) routeAt(node int) (none route) {
 		}
 	}
 	return none
-}
-
-// nextHop is where a node would now send a packet for another, or nobody if that is not one node.
-func (t *tables) nextHop(node, target int) int {
-	switch r := t.byNode[target].routeAt(node); {
-	case r.onLink:
-		return target
-	case len(r.next) == 1:
-		return r.next[0]
-	}
-	return nobody
 }
 
 // isCovered says that longer prefixes hold all addresses of this one, as 0/1 and 128/1 do of 0/0.
@@ -210,6 +203,7 @@ func (t *tables) findLoops(now time.Duration) {
 				return false
 			}
 			e.tablesUntil = t.changedAt
+			t.openCount--
 			suspects = append(suspects, e.nodes...) // with multipath, a longer cycle may remain
 			return true
 		})
@@ -242,6 +236,7 @@ func (t *tables) openLoops(d *destination, nodes []int) {
 			}
 			if ring := t.shortestRing(d, node, next); ring != nil {
 				d.open = append(d.open, t.loops.enterTables(t.loops.cycleOf(d.prefix, ring), t.changedAt))
+				t.openCount++
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
 )
@@ -26,14 +27,34 @@ func (t *Totals) value(key string) *float64 {
 		"loop_packets": count(t.LoopPackets), "table_loops": count(&t.TableLoops),
 		"flow_cuts": count(t.FlowCuts), "flow_cut_seconds": t.FlowCutSeconds,
 		"delay_p50_ms": t.DelayP50Ms, "delay_p99_ms": t.DelayP99Ms, "mean_hops": t.MeanHops,
-		"control_packets": count(t.ControlPackets), "control_bytes": count(t.ControlBytes),
+		"control_packets": count(t.ControlPackets), "control_bytes": count(t.ControlBytes), "convergence": t.Convergence,
 	}[key]
 }
 
-func evaluate(expect []plan.Expectation, totals *Totals) []Expectation {
-	results := make([]Expectation, len(expect))
-	for i, e := range expect {
-		measured := totals.value(e.Key)
+// measure gives nil if there was nothing to measure, as after the run's end.
+func (a *Analyzer) measure(number int, s *Summary, end time.Duration) *float64 {
+	switch e := a.plan.Expect[number]; {
+	case e.Key == plan.Reaches:
+		if e.Window.From > end {
+			return nil
+		}
+		if a.routing.reached[number] {
+			return new(1.0)
+		}
+		return new(0.0)
+	case e.Window != nil && e.Window.From >= end:
+		return nil
+	case e.Window != nil || e.Pair != nil:
+		return a.flows.scopes.byNumber[number].totals(s, e.Pair != nil).value(e.Key)
+	default:
+		return s.Totals.value(e.Key)
+	}
+}
+
+func (a *Analyzer) evaluate(s *Summary, end time.Duration) []Expectation {
+	results := make([]Expectation, len(a.plan.Expect))
+	for i, e := range a.plan.Expect {
+		measured := a.measure(i, s, end)
 		results[i] = Expectation{e.Text, e.Key, e.Op, e.Value, measured, measured != nil && holds(*measured, e.Op, e.Value)}
 	}
 	return results

@@ -43,7 +43,7 @@ func TestExitCodes(t *testing.T) {
 		equal(t, "with a failure", s.live().ExitCode(), asJSON(max(c.want, 1)))
 	}
 	for key := range plan.Totals {
-		if flowScript(unheard).live().Totals.value(key) == nil {
+		if flowScript(unheard).live().Totals.value(key) == nil && newScript(1).live().Totals.value(key) == nil {
 			t.Errorf("%s cannot be expected", key)
 		}
 	}

@@ -50,6 +50,32 @@ func TestText(t *testing.T) {
 	}
 }
 
+func TestVerdictsInWords(t *testing.T) {
+	const want = `FAIL  s  seed 0  2 nodes  9s
+  the routes led there                     expected a does not reach b at 3s  FAILED
+  delivery 50.0%                           expected >= 90% for a -> b         FAILED
+  the routes had not converged by the end  expected < 5s                      FAILED
+  0 table loops
+  routes converged 1.50s after the start; 2.00s after "cut a b" at 3.0s, the slowest of 2 events; did not converge after "start a" at 8.0s
+`
+	s := &analysis.Summary{
+		Scenario: "s", Nodes: 2, Duration: 9, Valid: true, Totals: analysis.Totals{BestDelivery: new(1.0)},
+		Expectations: []analysis.Expectation{
+			{Text: "a does not reach b at 3s", Key: "reaches", Measured: new(1.0)},
+			{Text: "Delivery >= 90% for a -> b", Key: "delivery", Value: 0.9, Measured: new(0.5)},
+			{Text: "convergence < 5s", Key: "convergence", Value: 5},
+		},
+		Convergence: []analysis.Convergence{
+			{After: "start", Seconds: new(1.5)}, {Time: 3, After: "cut a b", Seconds: new(2.0)},
+			{Time: 6, After: "stop a", Seconds: new(0.0)}, {Time: 8, After: "start a"},
+		},
+	}
+	var got strings.Builder
+	if err := Text(&got, s, ""); err != nil || got.String() != want {
+		t.Errorf("got %v and\n%s", err, &got)
+	}
+}
+
 func TestWrite(t *testing.T) {
 	for _, valid := range []bool{true, false} {
 		dir, s := t.TempDir(), failed()

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,9 +19,10 @@ import (
 
 // How much the terminal shows. summary.json has it all.
 const (
-	shownIncidents = 5
-	shownFailures  = 3
-	shownLogLines  = 10
+	shownIncidents  = 5
+	shownFailures   = 3
+	shownLogLines   = 10
+	shownEventRunes = 50
 )
 
 // Text writes the summary for a terminal. dir is the results folder, or empty.
@@ -37,6 +39,7 @@ func Text(w io.Writer, s *analysis.Summary, dir string) error {
 		t.row(measurement(s, e), "expected "+wanted(e), map[bool]string{true: "ok", false: "FAILED"}[e.Passed])
 	}
 	t.totals()
+	t.convergence()
 	t.cuts()
 	t.loops()
 	if dir != "" {
@@ -130,11 +133,24 @@ func (t text) more(n int, thing string) {
 
 // wanted is the expectation as the user wrote it, without its key.
 func wanted(e analysis.Expectation) string {
-	return strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(e.Text), e.Key))
+	text := strings.TrimSpace(e.Text)
+	if e.Key == plan.Reaches || !strings.HasPrefix(strings.ToLower(text), e.Key) {
+		return text
+	}
+	return strings.TrimSpace(text[len(e.Key):])
 }
 
 func measurement(s *analysis.Summary, e analysis.Expectation) string {
-	if e.Measured == nil {
+	switch {
+	case e.Key == plan.Reaches && e.Measured == nil:
+		return "the run ended before that time"
+	case e.Key == plan.Reaches && *e.Measured == 0:
+		return "the routes did not lead there"
+	case e.Key == plan.Reaches:
+		return "the routes led there"
+	case e.Key == "convergence" && e.Measured == nil && s.Totals.Convergence == nil && !isScoped(e):
+		return "the routes had not converged by the end"
+	case e.Measured == nil:
 		if s.Control == nil && (e.Key == "loop_packets" || strings.HasPrefix(e.Key, "control_")) {
 			return e.Key + " cannot be measured with capture: none"
 		}
@@ -148,13 +164,22 @@ func measurement(s *analysis.Summary, e analysis.Expectation) string {
 		unit, decimals = "s", 1
 	case plan.Milliseconds:
 		unit, decimals = "ms", 2
+	case plan.Mean:
+		decimals = 2
 	}
 	line := e.Key + " " + apart(value, bound, decimals) + unit
-	if e.Key == "delivery" {
+	if isWholeDelivery(e) {
 		line += pathShare(s.Totals.BestDelivery)
 	}
 	return line
 }
+
+var scopeWord = regexp.MustCompile(`(?i)\s(for|from|to|until)\s`)
+
+// isScoped says that an expectation names a flow or a window, and so is not about the totals.
+func isScoped(e analysis.Expectation) bool { return scopeWord.MatchString(e.Text) }
+
+func isWholeDelivery(e analysis.Expectation) bool { return e.Key == "delivery" && !isScoped(e) }
 
 // apart rounds a value, but not onto a bound that it missed: 89.96% must not read as 90.0%.
 func apart(value, bound float64, decimals int) string {
@@ -177,7 +202,7 @@ func (t text) totals() {
 	totals := t.Totals
 	if totals.Delivery != nil {
 		line := fmt.Sprintf("delivered %d of %s", totals.Delivered, count(totals.Sent, "packet"))
-		if !slices.ContainsFunc(t.Expectations, func(e analysis.Expectation) bool { return e.Key == "delivery" }) {
+		if !slices.ContainsFunc(t.Expectations, isWholeDelivery) {
 			line += ", " + apart(100**totals.Delivery, 100, 1) + "%" + pathShare(totals.BestDelivery)
 		}
 		if totals.DelayP50Ms != nil && totals.DelayP99Ms != nil {
@@ -199,6 +224,49 @@ func (t text) totals() {
 	if gaps := t.Fidelity.RouteGaps; gaps > 0 {
 		t.row("route changes were lost " + count(int64(gaps), "time") + ", so the table loops may be inexact")
 	}
+}
+
+// convergence tells of the start, of the slowest event, and of routes that stayed wrong.
+func (t text) convergence() {
+	var parts []string
+	var slowest *analysis.Convergence
+	after := func(c *analysis.Convergence) string {
+		if c.Time == 0 {
+			return "the start"
+		}
+		return fmt.Sprintf("%q at %.1fs", shortened(c.After), c.Time)
+	}
+	converged := slices.IndexFunc(t.Convergence, func(c analysis.Convergence) bool { return c.Seconds == nil })
+	if converged < 0 {
+		converged = len(t.Convergence)
+	}
+	for i := range converged {
+		if c := &t.Convergence[i]; i == 0 {
+			parts = append(parts, fmt.Sprintf("converged %.2fs after the start", *c.Seconds))
+		} else if slowest == nil || *c.Seconds > *slowest.Seconds {
+			slowest = c
+		}
+	}
+	if slowest != nil {
+		part := fmt.Sprintf("%.2fs after %s", *slowest.Seconds, after(slowest))
+		if converged > 2 {
+			part += fmt.Sprintf(", the slowest of %d events", converged-1)
+		}
+		parts = append(parts, part)
+	}
+	if converged < len(t.Convergence) {
+		parts = append(parts, "did not converge after "+after(&t.Convergence[converged]))
+	}
+	if len(parts) > 0 {
+		t.row("routes " + strings.Join(parts, "; "))
+	}
+}
+
+func shortened(s string) string {
+	if runes := []rune(s); len(runes) > shownEventRunes {
+		return string(runes[:shownEventRunes]) + "..."
+	}
+	return s
 }
 
 func (t text) cuts() {
