@@ -120,9 +120,12 @@ func (c *controlCounter) countNonIP(f evidence.Frame) {
 	}
 }
 
-// runsCommand says that the node's protocol is unknown, so that what it announces to its neighbours
-// is taken for control traffic.
-func (c *controlCounter) runsCommand(node int) bool { return c.plan.Nodes[node].Routing.Command != "" }
+// runsCommand says that the node's routing process is someone else's, so that what it announces to its
+// neighbours is taken for control traffic.
+func (c *controlCounter) runsCommand(node int) bool {
+	routing := &c.plan.Nodes[node].Routing
+	return routing.Command != "" || routing.Daemon
+}
 
 func (c *controlCounter) add(protocol string, size int) *protocolCount {
 	count := c.protocols[protocol]

@@ -31,12 +31,17 @@ type traceKey struct {
 	jumps bool
 }
 
+// shownPath is where a file that the scenario names lies, seen from the working folder.
+func (r *resolver) shownPath(name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(r.dir, name)
+}
+
 // importFile hands a file's text to read. A fault in the text is shown in that file.
 func (r *resolver) importFile(p path, name string, read func(text *textfile.Reader, warn func(string)) error) {
-	shown := name
-	if !filepath.IsAbs(name) {
-		shown = filepath.Join(r.dir, name)
-	}
+	shown := r.shownPath(name)
 	info, err := os.Stat(shown)
 	if err == nil && !info.Mode().IsRegular() {
 		r.fail(p, "%s is not a plain file; name one that can be read again and copied", shown)

@@ -16,6 +16,8 @@ type Routing struct {
 	Command  string `yaml:"command"`
 	// Agent is a command that starts a program built on nodeagent.Main. It checks its own Options.
 	Agent string `yaml:"agent"`
+	// Config names a template, from which each node gets a configuration file.
+	Config string `yaml:"config"`
 	// Options holds the protocol's own keys. A value is text as in the file ("500ms"), a value of
 	// the option's own type, or a slice of these.
 	Options map[string]any `yaml:",inline"`
@@ -23,12 +25,18 @@ type Routing struct {
 
 func (r *resolver) routing() {
 	shared := r.routingAt("routing", &r.s.Routing, Routing{Protocol: plan.ProtocolNone})
+	r.daemonAt("routing", &shared, &r.s.Private)
+	r.configAt("routing", &r.s.Routing, &shared, plan.Routing{})
 	perEntry(r, shared, func(entry *Node, p path) plan.Routing {
 		if len(keysGiven(entry.Routing)) == 0 || r.s.Routing.Protocol == "" && r.s.Routing.Command == "" && r.s.Routing.Agent == "" {
 			return shared
 		}
-		return r.routingAt(p.key("routing"), &entry.Routing, r.s.Routing)
+		own := r.routingAt(p.key("routing"), &entry.Routing, r.s.Routing)
+		r.daemonAt(p.key("routing"), &own, &entry.Private)
+		r.configAt(p.key("routing"), &entry.Routing, &own, shared)
+		return own
 	}, func(node *plan.Node, routing plan.Routing) { node.Routing = routing })
+	r.checkTemplates()
 }
 
 // routingAt checks the keys at one level, and lays them over the level below if the protocol is the
@@ -86,9 +94,10 @@ func (r *resolver) checkCommand(p path, command string) {
 }
 
 func (r *resolver) refuseOptions(p path, options map[string]any, owner string) {
+	keys := []string{"protocol", "command", "agent", "config"}
 	for _, key := range slices.Sorted(maps.Keys(options)) {
-		if spelling.Nearest(key, []string{"protocol", "command"}) != "" {
-			r.failKey(p.key(key), "unknown key %q in routing; %s", key, suggest(key, []string{"protocol", "command"}))
+		if spelling.Nearest(key, keys) != "" {
+			r.failKey(p.key(key), "unknown key %q in routing; %s", key, suggest(key, keys))
 		} else {
 			r.failKey(p.key(key), "%s takes no option %q; remove it, or name a protocol that has it", owner, key)
 		}

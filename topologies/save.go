@@ -32,9 +32,11 @@ func (r *Resolved) Save(dir string) error {
 	}
 	s := r.filled
 	s.Mobility.Trace = copies[s.Mobility.Trace]
+	s.Routing.Config = copies[s.Routing.Config]
 	s.Nodes = slices.Clone(s.Nodes)
 	for i := range s.Nodes {
 		s.Nodes[i].Mobility.Trace = copies[s.Nodes[i].Mobility.Trace]
+		s.Nodes[i].Routing.Config = copies[s.Nodes[i].Routing.Config]
 	}
 	if s.Topology != nil {
 		s.Topology = new(*s.Topology)

@@ -1,6 +1,8 @@
 package topologies
 
 import (
+	"errors"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,10 +70,11 @@ func (s setter) parseValue(text, key string) *yaml.Node {
 		return scalarNode(text)
 	}
 	var parsed yaml.Node
-	if err := yaml.Unmarshal([]byte(text), &parsed); err == nil && len(parsed.Content) == 1 {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	if decoder.Decode(&parsed) == nil && len(parsed.Content) == 1 && errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
 		return s.expand(s.mark(parsed.Content[0]), 0, false)
 	}
-	if key == "command" || key == "exec" {
+	if key == "command" || key == "agent" || key == "exec" {
 		return scalarNode(text)
 	}
 	s.refuse("the value is not valid YAML; close its brackets and quotes")
@@ -201,11 +204,15 @@ func (s setter) displace(section *yaml.Node, setting, value string) {
 	case "radio.tx_power":
 		ruledOut = func(key string) bool { return key == "range" }
 	case "routing.command":
-		ruledOut = func(key string) bool { return key != "command" }
+		keepsConfig := lookup(section, "command") != nil // another protocol's file would mean nothing
+		ruledOut = func(key string) bool { return key != "command" && (key != "config" || !keepsConfig) }
+	case "routing.agent":
+		same := textOf(section, "agent") == value
+		ruledOut = func(key string) bool { return key != "agent" && !same }
 	case "routing.protocol":
-		old := textOf(section, "protocol")
+		old := textOf(section, "protocol") + textOf(section, "command") + textOf(section, "agent")
 		ruledOut = func(key string) bool {
-			return key == "command" || key != "protocol" && old != "" && !strings.EqualFold(old, value)
+			return key == "command" || key == "agent" || key != "protocol" && old != "" && !strings.EqualFold(old, value)
 		}
 	case "mobility.model":
 		ruledOut = func(key string) bool { return key != "model" && !slices.Contains(modelKeys[value], key) }

@@ -24,6 +24,16 @@ func Isolation() *syscall.SysProcAttr {
 	return attr
 }
 
+// IsolationAsRoot is Isolation for a lab with a program that insists on id 0. An ordinary user has
+// that id within the lab, and no more rights outside it than before.
+func IsolationAsRoot() *syscall.SysProcAttr {
+	attr := Isolation()
+	if attr.UidMappings != nil {
+		attr.UidMappings[0].ContainerID, attr.GidMappings[0].ContainerID = 0, 0
+	}
+	return attr
+}
+
 func hasCapabilities(wanted ...int) bool {
 	var sets [2]unix.CapUserData
 	if unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0]) != nil {

@@ -7,6 +7,19 @@ type Routing struct {
 	Command  string
 	// Agent says that Command starts a user's own agent. Options then holds its keys as text, by name.
 	Agent bool
+	// Daemon says that Protocol is a preset for an installed program. Options is then a DaemonOptions.
+	Daemon bool
+	Config string // the text of a configuration template, checked for every node that has it
+}
+
+// DaemonOptions is what validation must know of a preset for an installed program.
+type DaemonOptions interface {
+	// ConfigKeys lists the options that only shape the configuration, which a template replaces.
+	ConfigKeys() []string
+	// Private lists the folders that the program needs to itself, beside /run.
+	Private() []string
+	// CheckIPv6 says why the program cannot route IPv6, if so.
+	CheckIPv6() error
 }
 
 // The protocols that need no process.

@@ -4,6 +4,7 @@ package protocols
 
 import (
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/daemons"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/olsr"
 )
@@ -15,9 +16,9 @@ func Agents() []nodeagent.Definition {
 	}
 }
 
-// Options gives validation each protocol's settings.
+// Options gives validation the settings of each agent, and of each preset for an installed daemon.
 func Options() map[string]func() any {
-	options := map[string]func() any{}
+	options := daemons.Options()
 	for _, agent := range Agents() {
 		options[agent.Name] = agent.Options
 	}

@@ -32,8 +32,15 @@ type nodeProcesses struct {
 	starts  int
 }
 
+// A routingPart is one of the jobs that together route for a node. A sole one has no name.
+type routingPart struct {
+	name string
+	job  *jobs.Job
+}
+
 type routingProcess struct {
-	job     *jobs.Job
+	parts   []routingPart
+	dying   sync.Once
 	stopped chan struct{} // closed before it is stopped on purpose
 	died    atomic.Bool
 }
@@ -45,11 +52,15 @@ func newProcesses(l *lab) (*processes, error) {
 }
 
 func runsAgent(routing plan.Routing) bool {
-	return routing.Agent || routing.Command == "" && routing.Protocol != plan.ProtocolNone && routing.Protocol != plan.ProtocolOracle
+	return routing.Agent || routing.Command == "" && !routing.Daemon &&
+		routing.Protocol != plan.ProtocolNone && routing.Protocol != plan.ProtocolOracle
 }
 
-// startRouting starts every node's routing process, and waits until the agents among them listen.
+// startRouting starts every node's routing process and, once the agents among them listen, its programs.
 func (p *processes) startRouting() error {
+	if err := p.writeConfigs(); err != nil {
+		return err
+	}
 	if err := forEach(len(p.nodes), p.start); err != nil {
 		return err
 	}
@@ -65,51 +76,89 @@ func (p *processes) startRouting() error {
 			return fmt.Errorf("the agent in %s did not start within a minute; see its log", n.Name)
 		}
 	}
-	return nil
+	return forEach(len(p.nodes), p.startPrograms)
 }
 
 func (p *processes) start(number int) error {
 	routing, state := p.lab.plan.Nodes[number].Routing, &p.nodes[number]
-	var job *jobs.Job
-	var err error
-	switch {
-	case state.routing != nil && !state.routing.died.Load(): // started by hand before the scenario's event
-		return nil
-	case runsAgent(routing):
-		job, err = p.startAgent(number, state.starts)
-	case routing.Command != "":
-		job, err = p.startShell(number, routing.Command)
-	default:
+	if state.routing != nil && !state.routing.died.Load() { // started by hand before the scenario's event
 		return nil
 	}
-	if err != nil {
+	if state.routing != nil {
+		state.routing.stop() // the parts that outlived the dead one
+	}
+	parts, err := p.startParts(number, state.starts)
+	if err != nil || parts == nil {
 		return err
 	}
 	state.starts++
-	state.routing = &routingProcess{job: job, stopped: make(chan struct{})}
+	state.routing = &routingProcess{parts: parts, stopped: make(chan struct{})}
 	p.lab.record(evidence.Event{Kind: evidence.ProcessStart, Node: number, Text: routing.Protocol + routing.Command})
-	go p.watchRouting(number, state.routing)
+	for _, part := range parts {
+		go p.watchRouting(number, state.routing, part)
+	}
 	return nil
 }
 
+func (p *processes) startParts(number, starts int) ([]routingPart, error) {
+	var job *jobs.Job
+	var err error
+	switch routing := p.lab.plan.Nodes[number].Routing; {
+	case routing.Daemon:
+		return p.startDaemon(number)
+	case runsAgent(routing):
+		job, err = p.startAgent(number, starts)
+	case routing.Command != "":
+		job, err = p.startShell(number, routing.Command)
+	default:
+		return nil, nil
+	}
+	return []routingPart{{job: job}}, err
+}
+
+// awaitDeath tells how a job ended. A daemon whose first process exits with 0 lives on in its offspring.
+func awaitDeath(job *jobs.Job) string {
+	if <-job.Exited; !job.Succeeded() {
+		return job.Ending()
+	}
+	<-job.Gone
+	return "ended, and left nothing running"
+}
+
 // watchRouting ends the run if the process dies: the verdict is settled, and the user should not
-// wait minutes for it. A daemon whose first process exits with 0 lives on in its offspring.
-func (p *processes) watchRouting(number int, process *routingProcess) {
-	job := process.job
-	<-job.Exited
-	ending := job.Ending()
-	if job.Succeeded() {
-		<-job.Gone
-		ending = "ended, and left nothing running"
+// wait minutes for it.
+func (p *processes) watchRouting(number int, process *routingProcess, part routingPart) {
+	ending := awaitDeath(part.job)
+	if part.name != "" {
+		ending = "(" + part.name + ") " + ending
 	}
 	select {
 	case <-process.stopped:
 	default:
-		p.lab.record(evidence.Event{Kind: evidence.ProcessDeath, Node: number, Text: ending})
-		p.noteFailure(number, "the routing process "+ending)
-		process.died.Store(true)
-		p.lab.routingDied(number)
+		process.dying.Do(func() {
+			p.lab.record(evidence.Event{Kind: evidence.ProcessDeath, Node: number, Text: ending})
+			p.noteFailure(number, "the routing process "+ending)
+			process.died.Store(true)
+			p.lab.routingDied(number)
+		})
 	}
+}
+
+// startPrograms starts a node's further programs, whose death ends the run likewise.
+func (p *processes) startPrograms(number int) error {
+	for _, program := range p.lab.plan.Nodes[number].Programs {
+		job, err := p.startShell(number, program.Command)
+		if err != nil {
+			return err
+		}
+		go func() {
+			p.noteFailure(number, fmt.Sprintf("the program %q %s", program.Command, awaitDeath(job)))
+			if !p.lab.spec.Stays {
+				p.lab.end()
+			}
+		}()
+	}
+	return nil
 }
 
 func (p *processes) stop(number int) {
@@ -118,9 +167,16 @@ func (p *processes) stop(number int) {
 		return
 	}
 	p.nodes[number].routing = nil
-	close(process.stopped)
 	p.lab.record(evidence.Event{Kind: evidence.ProcessStop, Node: number})
-	process.job.Stop(stopGrace)
+	process.stop()
+}
+
+// stop ends the parts in reverse, so that each can still take leave of those that it builds on.
+func (r *routingProcess) stop() {
+	close(r.stopped)
+	for _, part := range slices.Backward(r.parts) {
+		part.job.Stop(stopGrace)
+	}
 }
 
 func (p *processes) exec(number int, command string) error {

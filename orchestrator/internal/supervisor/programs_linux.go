@@ -1,7 +1,6 @@
 package supervisor
 
 import (
-	"cmp"
 	"encoding/json"
 	"io"
 	"os"
@@ -11,7 +10,9 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/agentlink"
+	"github.com/manetbed/manetbed/internal/daemons"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/nodeconfig"
 	"github.com/manetbed/manetbed/orchestrator/internal/jobs"
 )
 
@@ -73,9 +74,11 @@ func (p *processes) environment(number int, base, extra []string) []string {
 		"MANETBED_ADDR=" + address.IPv4(number).String(),
 		"MANETBED_IFACE=" + address.Interface,
 		"MANETBED_DIR=" + p.scratch(number),
-		// Routing daemons live where an ordinary user's PATH does not look.
-		"PATH=" + cmp.Or(os.Getenv("PATH"), "/usr/local/bin:/usr/bin:/bin") + ":/usr/local/sbin:/usr/sbin:/sbin",
+		"PATH=" + daemons.SearchPath(),
 	}, extra...)
+	if hasConfig(p.lab.plan.Nodes[number].Routing) {
+		own = append(own, nodeconfig.Variable+"="+nodeconfig.Path)
+	}
 	inherited := slices.DeleteFunc(slices.Clone(base), func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
 		return slices.ContainsFunc(own, func(o string) bool { return strings.HasPrefix(o, name+"=") })
