@@ -276,8 +276,12 @@ func (t text) cuts() {
 	}
 	var cuts []flowCut
 	for _, f := range t.Flows {
+		name := f.From + " -> " + f.To
+		if kind := strings.TrimSpace(strings.TrimPrefix(f.Type, "udp") + " " + strings.TrimPrefix(f.Family, "ipv4")); kind != "" {
+			name += " (" + kind + ")"
+		}
 		for _, cut := range f.Cuts {
-			cuts = append(cuts, flowCut{f.From + " -> " + f.To, cut})
+			cuts = append(cuts, flowCut{name, cut})
 		}
 	}
 	slices.SortStableFunc(cuts, func(a, b flowCut) int { return cmp.Compare(b.Seconds, a.Seconds) })

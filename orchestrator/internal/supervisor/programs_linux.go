@@ -76,6 +76,9 @@ func (p *processes) environment(number int, base, extra []string) []string {
 		"MANETBED_DIR=" + p.scratch(number),
 		"PATH=" + daemons.SearchPath(),
 	}, extra...)
+	if p.lab.plan.IPv6 {
+		own = append(own, "MANETBED_ADDR6="+address.IPv6(number).String())
+	}
 	if hasConfig(p.lab.plan.Nodes[number].Routing) {
 		own = append(own, nodeconfig.Variable+"="+nodeconfig.Path)
 	}
