@@ -30,6 +30,14 @@ type Protocol interface {
 	Wake(now time.Duration)
 }
 
+// LinkWatcher is a Protocol that wants to know when a link fails.
+type LinkWatcher interface {
+	// Failed takes an IPv4 unicast of this node that a neighbour never acknowledged, whether the
+	// protocol or the node's IP stack sent it. The packet is valid only during the call. Only a radio
+	// with [Node.Acknowledged] calls it.
+	Failed(now time.Duration, neighbor netip.Addr, packet []byte)
+}
+
 // Host is the node, as a protocol sees it. No method calls back into the protocol.
 type Host interface {
 	// Send transmits an IPv4 packet to a neighbour, or to all in range if that is the zero Addr.
@@ -62,10 +70,11 @@ type Route struct {
 
 // Node is what an agent knows about itself when it starts.
 type Node struct {
-	Addr        netip.Addr
-	Sensitivity DBm        // the weakest signal that its radio receives
-	Restarted   bool       // an agent ran here before, so neighbours may remember its sequence numbers
-	Rand        *rand.Rand // the agent's own seeded stream
+	Addr         netip.Addr
+	Sensitivity  DBm        // the weakest signal that its radio receives
+	Restarted    bool       // an agent ran here before, so neighbours may remember its sequence numbers
+	Acknowledged bool       // its radio expects an ACK for each unicast, and tells a [LinkWatcher] of a failure
+	Rand         *rand.Rand // the agent's own seeded stream
 }
 
 // Definition describes a protocol to the testbed.

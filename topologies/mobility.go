@@ -17,6 +17,27 @@ const (
 	maxSpeed            = Speed(1e5)
 )
 
+// Mobility says how nodes move.
+type Mobility struct {
+	Model     string               `yaml:"model"`
+	Speed     *Span[Speed]         `yaml:"speed"`
+	Pause     *Span[time.Duration] `yaml:"pause"`
+	Waypoints []Waypoint           `yaml:"waypoints"`
+	Trace     string               `yaml:"trace"`
+	SpeedZero string               `yaml:"speed_zero"`
+}
+
+// Span is a range to draw from, written 0..3m/s, or one value where Min equals Max.
+type Span[T ~float64 | ~int64] struct{ Min, Max T }
+
+// Waypoint is a place to go to, by a time or at a speed.
+type Waypoint struct {
+	At    *time.Duration `yaml:"at"` // of arrival
+	To    *Point         `yaml:"to"`
+	Speed *Speed         `yaml:"speed"`
+	Pause *time.Duration `yaml:"pause"`
+}
+
 // modelKeys lists the keys that each model reads.
 var modelKeys = map[string][]string{
 	modelWaypoints:      {"waypoints", "speed", "pause"},

@@ -20,13 +20,35 @@ var (
 	geometryKeys = []string{"range", "tx_power", "gain", "frequency", "propagation"}
 )
 
+// Radio is a transmitter and receiver, and the quality of the links from it.
+type Radio struct {
+	Range       *Metres   `yaml:"range"`
+	TxPower     *DBm      `yaml:"tx_power"`
+	Sensitivity *DBm      `yaml:"sensitivity"`
+	Gain        *Decibels `yaml:"gain"`
+	Frequency   *Hertz    `yaml:"frequency"`
+	Path        `yaml:",inline"`
+	Channel     `yaml:",inline"`
+	Quality     `yaml:",inline"`
+}
+
+// Quality is what each direction of a link does to frames.
+type Quality struct {
+	Loss   *Ratio         `yaml:"loss"`
+	Delay  *time.Duration `yaml:"delay"`
+	Jitter *time.Duration `yaml:"jitter"`
+	Rate   *BitRate       `yaml:"rate"`
+	Queue  *int           `yaml:"queue"`
+}
+
 func (r *resolver) radios() {
+	r.channelDefaults()
 	written := &r.s.Radio
 	shared := r.radio("radio", *written, defaultRadio)
 	r.plan.Radio = shared
 	perEntry(r, shared, func(entry *Node, p path) plan.Radio {
 		for _, key := range keysGiven(entry.Radio) {
-			if key == "mac" || key == "propagation" {
+			if slices.Contains(keysGiven(entry.Radio.Channel), key) || slices.Contains(keysGiven(entry.Radio.Path), key) {
 				r.failKey(p.key("radio").key(key), "%s is the same for all nodes; move it to the scenario's own radio", key)
 			}
 		}
@@ -36,10 +58,8 @@ func (r *resolver) radios() {
 	q := &shared.Quality
 	written.Quality = Quality{&q.Loss, &q.Delay, &q.Jitter, &q.Rate, &q.Queue}
 	written.Sensitivity = &shared.Sensitivity
-	written.MAC = r.choose("radio.mac", written.MAC, "ideal")
 	if r.plan.Geometric {
 		written.Gain, written.Frequency = &shared.Gain, &shared.Frequency
-		written.Propagation = r.choose("radio.propagation", written.Propagation, "free-space")
 		if written.TxPower == nil {
 			written.Range = cmp.Or(written.Range, new(defaultRange))
 		}

@@ -63,6 +63,7 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	edges := r.listNodes()
 	complete := len(r.problems) == before
 	r.radios()
+	r.propagation()
 	r.routing()
 	r.programs()
 	if !complete { // all else would only repeat the fault, as unknown nodes
@@ -82,6 +83,7 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	}
 	r.flows()
 	r.events()
+	r.channel()
 	r.faults()
 	r.expectations()
 }

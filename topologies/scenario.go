@@ -37,9 +37,11 @@ type Scenario struct {
 	Duration time.Duration `yaml:"duration"`
 	Area     *Area         `yaml:"area"`
 	Capture  string        `yaml:"capture"`
+	Radiotap bool          `yaml:"radiotap"`
 	ARP      *bool         `yaml:"arp"`
 	IPv6     *bool         `yaml:"ipv6"`
 	Private  []string      `yaml:"private"`
+	Walls    []Wall        `yaml:"walls"`
 	Radio    Radio         `yaml:"radio"`
 	Mobility Mobility      `yaml:"mobility"`
 	Routing  Routing       `yaml:"routing"`
@@ -68,48 +70,6 @@ type Node struct {
 	Routing  Routing  `yaml:"routing"`
 	Programs []string `yaml:"programs"`
 	Private  []string `yaml:"private"`
-}
-
-// Radio is a transmitter and receiver, and the quality of the links from it.
-type Radio struct {
-	Range       *Metres   `yaml:"range"`
-	TxPower     *DBm      `yaml:"tx_power"`
-	Sensitivity *DBm      `yaml:"sensitivity"`
-	Gain        *Decibels `yaml:"gain"`
-	Frequency   *Hertz    `yaml:"frequency"`
-	Propagation string    `yaml:"propagation"`
-	MAC         string    `yaml:"mac"`
-	Quality     `yaml:",inline"`
-}
-
-// Quality is what each direction of a link does to frames.
-type Quality struct {
-	Loss   *Ratio         `yaml:"loss"`
-	Delay  *time.Duration `yaml:"delay"`
-	Jitter *time.Duration `yaml:"jitter"`
-	Rate   *BitRate       `yaml:"rate"`
-	Queue  *int           `yaml:"queue"`
-}
-
-// Mobility says how nodes move.
-type Mobility struct {
-	Model     string               `yaml:"model"`
-	Speed     *Span[Speed]         `yaml:"speed"`
-	Pause     *Span[time.Duration] `yaml:"pause"`
-	Waypoints []Waypoint           `yaml:"waypoints"`
-	Trace     string               `yaml:"trace"`
-	SpeedZero string               `yaml:"speed_zero"`
-}
-
-// Span is a range to draw from, written 0..3m/s, or one value where Min equals Max.
-type Span[T ~float64 | ~int64] struct{ Min, Max T }
-
-// Waypoint is a place to go to, by a time or at a speed.
-type Waypoint struct {
-	At    *time.Duration `yaml:"at"` // of arrival
-	To    *Point         `yaml:"to"`
-	Speed *Speed         `yaml:"speed"`
-	Pause *time.Duration `yaml:"pause"`
 }
 
 // Topology imports or generates a graph.

@@ -22,11 +22,12 @@ const (
 
 // Frame is one sighting of an Ethernet frame: at its sender, or at a node that received it.
 type Frame struct {
-	At      time.Duration
-	Node    int
-	Inbound bool
-	Length  int    // on the air
-	Data    []byte // perhaps cut short; valid only during the call that passes it
+	At           time.Duration
+	Node         int
+	Inbound      bool
+	Signal, Rate float64 // of an inbound frame, in dBm and bits a second; only for radiotap
+	Length       int     // on the air
+	Data         []byte  // perhaps cut short; valid only during the call that passes it
 }
 
 // EventKind is the "type" of a line in events.jsonl.

@@ -16,14 +16,17 @@ type Plan struct {
 	Duration time.Duration
 	Dir      string // absolute; where commands start
 	Capture  Capture
+	Radiotap bool // the capture is written as 802.11
 	IPv6     bool // nodes have global IPv6 addresses too
 	ARP      bool // real ARP and neighbour discovery, in place of permanent neighbour entries
 
 	// Geometric says that positions decide the links. Otherwise Links does.
-	Geometric bool
-	Area      [2]units.Metres
-	Radio     Radio // the scenario-wide radio: the listener by which a node's Range is defined
-	Links     []Link
+	Geometric   bool
+	Area        [2]units.Metres
+	Radio       Radio // the scenario-wide radio: the listener by which a node's Range is defined
+	Links       []Link
+	Propagation Propagation
+	Channel     Channel
 
 	Nodes  []Node
 	Flows  []Flow
@@ -58,7 +61,10 @@ type Node struct {
 	Mobility Mobility
 	Routing  Routing
 	Programs []Program
-	Private  []string // absolute folders that the node gets empty and to itself, beside /run
+	// Absent says that the node joins later: until events say otherwise, its radio is off and its
+	// routing process has not started.
+	Absent  bool
+	Private []string // absolute folders that the node gets empty and to itself, beside /run
 }
 
 // Radio is a node's transmitter and receiver.

@@ -1,5 +1,3 @@
-// Package air carries frames between nodes over a link table. It has no clock and does no I/O, and is
-// not safe for concurrent use.
 package air
 
 import (
@@ -8,20 +6,8 @@ import (
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/linkemu"
 )
-
-// Delivery is one frame reaching one node.
-type Delivery struct {
-	From, To int
-	Due      time.Duration
-	// Frame is valid during the callback. All receivers share it, so it must not be changed. It has
-	// room to append a packet.Trailer.
-	Frame  []byte
-	Signal units.DBm     // 0 unless NeedSignal marked the receiver
-	Rate   units.BitRate // of the link when the frame was sent; 0 is no limit
-}
 
 // Ideal is a medium of independent directed links, with no contention and no acknowledgements. Its
 // times may have any origin: it never compares them with the table's.
