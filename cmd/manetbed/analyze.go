@@ -22,6 +22,10 @@ func analyze(c *cli.Context) error {
 		return err
 	}
 	dir := c.Args().First()
+	if stored, ok := results.Unrepeatable(dir); ok {
+		warn(c, "this virtual run kept no capture, so its stored summary stands; to compute it again, run its scenario.yaml with --virtual")
+		return printSummary(c, stored, dir)
+	}
 	summary, err := results.Analyze(dir)
 	if err != nil {
 		return err

@@ -16,6 +16,7 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
+	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/orchestrator"
 )
 
@@ -26,7 +27,7 @@ func runCommand() *cli.Command {
 		ArgsUsage: "[SCENARIO]",
 		Description: "SCENARIO is a YAML file, the name of a shipped scenario, or a topology or movement file.\n" +
 			"Without one, the shipped demo runs.",
-		Flags:  scenarioFlags(append(labFlags(), jsonFlag(), quietFlag())...),
+		Flags:  scenarioFlags(append(labFlags(), virtualFlag(), jsonFlag(), quietFlag())...),
 		Action: run,
 	}
 }
@@ -38,10 +39,17 @@ func labFlags() []cli.Flag {
 	}
 }
 
+func virtualFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "virtual", Usage: "run on the virtual clock: fast, repeatable, and without privileges", DisableDefaultText: true}
+}
+
 func labOptions(c *cli.Context) (orchestrator.Options, error) {
 	options := orchestrator.Options{Out: c.String("out"), Backend: c.String("backend")}
 	if !slices.Contains([]string{"auto", "kernel", "user"}, options.Backend) {
 		return options, fmt.Errorf("--backend %s: choose auto, kernel or user", options.Backend)
+	}
+	if c.Bool("virtual") && options.Backend != "auto" {
+		return options, errors.New("--backend chooses what carries real frames; leave it out with --virtual")
 	}
 	if c.IsSet("out") && options.Out == "" {
 		return options, errors.New("--out is empty; name a folder")
@@ -61,13 +69,20 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	runner := orchestrator.Run
+	if c.Bool("virtual") {
+		if err := sim.Check(scenario.Plan()); err != nil {
+			return err
+		}
+		runner = runVirtual
+	}
 	ctx, release := interruptible(c.Context)
 	defer release()
 	progress := newProgress(c.App.ErrWriter, scenario.Plan())
 	if !c.Bool("quiet") {
 		options.Progress = progress.show
 	}
-	result, fault := orchestrator.Run(ctx, scenario, options)
+	result, fault := runner(ctx, scenario, options)
 	progress.clear()
 
 	var verdict error

@@ -1,6 +1,8 @@
 package results
 
 import (
+	"encoding/json"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -40,4 +42,18 @@ func Analyze(dir string) (*analysis.Summary, error) {
 		p.Events = append(p.Events, plan.Event{At: p.Duration, Action: plan.SetLink, Change: plan.LinkChange{Delay: &delay}})
 	}
 	return analysis.Folder(dir, p, protocols.Decoders())
+}
+
+// Unrepeatable returns the stored summary of a virtual run without a capture. Its analysis saw frames
+// that the folder lacks.
+func Unrepeatable(dir string) (*analysis.Summary, bool) {
+	if run, err := evidence.ReadRun(dir); err != nil || run.Clock != "virtual" || !run.Ended {
+		return nil, false
+	}
+	if p, err := LoadPlan(dir); err != nil || p.Capture != plan.CaptureNone {
+		return nil, false
+	}
+	summary := &analysis.Summary{}
+	text, err := os.ReadFile(filepath.Join(dir, evidence.SummaryFile))
+	return summary, err == nil && json.Unmarshal(text, summary) == nil
 }

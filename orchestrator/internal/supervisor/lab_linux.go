@@ -104,7 +104,7 @@ func (l *lab) run(tell func(lifeline.Status)) error {
 	playing.Wait()
 	l.end()
 	crossing := l.slowestCrossing()
-	l.flows.Drain(patience(crossing, len(l.nodes)), l.backend.IsEmpty, l.draining.Done())
+	l.flows.Drain(plan.Patience(crossing, len(l.nodes)), l.backend.IsEmpty, l.draining.Done())
 	l.hurry()
 	reporting.Wait()
 	if crossing > l.plan.SlowestCrossing() {
@@ -169,10 +169,3 @@ func (l *lab) finish(ended time.Duration, tell func(lifeline.Status)) error {
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
-
-// patience is how long a packet may take: every hop as slow as the slowest link can be, and some
-// room for a protocol that holds packets. It is capped, so that a run ends.
-func patience(crossing time.Duration, nodes int) time.Duration {
-	const room, limit, maxHops = time.Second, 30 * time.Second, 64
-	return room + min(crossing*time.Duration(min(nodes-1, maxHops)), limit)
-}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/manetbed/manetbed/internal/protocols"
+	"github.com/manetbed/manetbed/internal/report"
+	"github.com/manetbed/manetbed/internal/results"
+	"github.com/manetbed/manetbed/internal/sim"
+	"github.com/manetbed/manetbed/orchestrator"
+	"github.com/manetbed/manetbed/topologies"
+)
+
+// runVirtual is orchestrator.Run on the virtual clock.
+func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orchestrator.Options) (*orchestrator.Result, error) {
+	folder, err := results.Claim(options.Out, scenario, "virtual")
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+	_ = os.Remove(filepath.Join(folder.Path, results.ScratchDir)) // no program runs
+	config := sim.Config{Agents: protocols.Agents(), Decoders: protocols.Decoders()}
+	if shown := time.Now(); options.Progress != nil {
+		config.Progress = func(at time.Duration, sent, arrived int64) {
+			if time.Since(shown) >= virtualProgressInterval {
+				shown = time.Now()
+				options.Progress(orchestrator.Progress{At: at, Sent: sent, Arrived: arrived})
+			}
+		}
+	}
+	summary, err := sim.RunInFolder(ctx, scenario.Plan(), folder.Path, config)
+	if err != nil {
+		return nil, err
+	}
+	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}, report.Write(folder.Path, summary)
+}
+
+// virtualProgressInterval is also how long a run may take before it shows any progress.
+const virtualProgressInterval = 500 * time.Millisecond

@@ -1,0 +1,76 @@
+package sim
+
+import (
+	"time"
+
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+// recorder feeds the analysis and the files alike.
+//
+// Much happens at one virtual instant. Reading the files, the analysis takes a stamp's events first,
+// then its traffic, then its frames. So a record that would fall out of its true order is stamped a
+// nanosecond later, and both analyses see the same.
+type recorder struct {
+	analyzer  *analysis.Analyzer
+	files     *evidence.Writer // nil for none
+	captures  bool
+	lastStamp time.Duration
+	lastRank  int
+}
+
+const (
+	eventRank = iota
+	trafficRank
+	frameRank
+)
+
+func newRecorder(p *plan.Plan, config Config) recorder {
+	analysed := *p
+	if p.Capture == plan.CaptureNone { // only the file is left out
+		analysed.Capture = plan.CaptureHeaders
+	}
+	return recorder{
+		analyzer: analysis.New(&analysed, config.Decoders),
+		files:    config.Evidence, captures: config.Evidence != nil && p.Capture != plan.CaptureNone,
+	}
+}
+
+func (r *recorder) stamp(now time.Duration, rank int) time.Duration {
+	if now > r.lastStamp {
+		r.lastStamp = now
+	} else if rank < r.lastRank {
+		r.lastStamp++
+	}
+	r.lastRank = rank
+	return r.lastStamp
+}
+
+func (r *recorder) event(now time.Duration, e evidence.Event) {
+	e.At = r.stamp(now, eventRank)
+	r.analyzer.Event(e)
+	if r.files != nil {
+		r.files.Event(e)
+	}
+}
+
+func (r *recorder) traffic(now time.Duration, t evidence.Traffic) {
+	t.At = r.stamp(now, trafficRank)
+	r.analyzer.Traffic(t)
+	if r.files != nil {
+		r.files.Traffic(t)
+	}
+}
+
+// frame spares the analysis a sighting that is no visit, which most are.
+func (r *recorder) frame(now time.Duration, f *evidence.Frame, telling bool) {
+	f.At = r.stamp(now, frameRank)
+	if telling {
+		r.analyzer.Frame(*f)
+	}
+	if r.captures {
+		r.files.Frame(*f)
+	}
+}
