@@ -53,12 +53,16 @@ var le = binary.LittleEndian
 
 func padded(n int) int { return (n + 3) &^ 3 }
 
-func captureHeader(names []string) ([]byte, error) {
+func captureHeader(names []string, radiotap bool) ([]byte, error) {
 	if len(names) == 0 {
 		return nil, errors.New("a capture needs at least one node")
 	}
+	linkType := layers.LinkTypeEthernet
+	if radiotap {
+		linkType = layers.LinkTypeIEEE80211Radio
+	}
 	radio := func(name string) pcapgo.NgInterface {
-		return pcapgo.NgInterface{Name: name, LinkType: layers.LinkTypeEthernet}
+		return pcapgo.NgInterface{Name: name, LinkType: linkType}
 	}
 	var header bytes.Buffer
 	options := pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "manetbed"}}
@@ -75,33 +79,47 @@ func captureHeader(names []string) ([]byte, error) {
 	return header.Bytes(), err
 }
 
-func appendFrame(b []byte, f Frame) []byte {
+func appendFrame(b []byte, f Frame, radiotap bool) []byte {
 	const optionsLen = 12 // the flags, and the end mark
-	size := uint32(blockFrame + packetFields + padded(len(f.Data)) + optionsLen)
+	var head []byte
+	rest := f.Data
+	if radiotap {
+		var replaced int
+		head, replaced = wirelessHead(make([]byte, 0, maxWireless), &f)
+		rest = rest[replaced:]
+	}
+	kept := len(head) + len(rest)
+	size := uint32(blockFrame + packetFields + padded(kept) + optionsLen)
 	direction := outboundFlag
 	if f.Inbound {
 		direction = inboundFlag
 	}
 	for _, word := range [...]uint32{
-		packetBlock, size, uint32(f.Node), uint32(f.At >> 32), uint32(f.At), uint32(len(f.Data)), uint32(f.Length),
+		packetBlock, size, uint32(f.Node), uint32(f.At >> 32), uint32(f.At), uint32(kept), uint32(f.Length + kept - len(f.Data)),
 	} {
 		b = le.AppendUint32(b, word)
 	}
 	var zeros [3]byte
-	b = append(append(b, f.Data...), zeros[:padded(len(f.Data))-len(f.Data)]...)
+	b = append(append(append(b, head...), rest...), zeros[:padded(kept)-kept]...)
 	for _, word := range [...]uint32{flagsOption | 4<<16, direction, 0, size} {
 		b = le.AppendUint32(b, word)
 	}
 	return b
 }
 
-// FrameReader reads a capture.pcapng that a Writer made.
+// FrameReader reads a capture.pcapng that a Writer made. Its frames are Ethernet, whichever form the
+// file has.
 type FrameReader struct {
 	in           *bufio.Reader
 	name         string
 	nodes        map[string]int
-	interfaces   []int // the node of each
+	interfaces   []captureInterface
 	offset, next int64 // of the present block and the one after it
+}
+
+type captureInterface struct {
+	node     int
+	radiotap bool
 }
 
 // NewFrameReader reads the capture of a run of p. Its errors start with name.
@@ -170,8 +188,10 @@ func cutOff(err error) error {
 }
 
 func (r *FrameReader) addInterface(body []byte) error {
-	if len(body) < 8 || le.Uint16(body) != uint16(layers.LinkTypeEthernet) {
-		return errors.New("an interface is not Ethernet")
+	is := func(kind layers.LinkType) bool { return len(body) >= 8 && le.Uint16(body) == uint16(kind) }
+	radiotap := is(layers.LinkTypeIEEE80211Radio)
+	if !radiotap && !is(layers.LinkTypeEthernet) {
+		return errors.New("an interface is not Ethernet, nor 802.11 with radiotap")
 	}
 	name := option(body[8:], nameOption)
 	node, ok := r.nodes[string(name)]
@@ -181,7 +201,7 @@ func (r *FrameReader) addInterface(body []byte) error {
 	if !bytes.Equal(option(body[8:], resolutionOption), []byte{9}) {
 		return fmt.Errorf("the stamps of interface %q are not in nanoseconds", name)
 	}
-	r.interfaces = append(r.interfaces, node)
+	r.interfaces = append(r.interfaces, captureInterface{node, radiotap})
 	return nil
 }
 
@@ -204,8 +224,11 @@ func (r *FrameReader) frame(body []byte, f *Frame) error {
 	if direction != inboundFlag && direction != outboundFlag {
 		return errors.New("a frame is flagged neither inbound nor outbound")
 	}
-	f.At, f.Node, f.Inbound = time.Duration(at), r.interfaces[index], direction == inboundFlag
+	f.At, f.Node, f.Inbound = time.Duration(at), r.interfaces[index].node, direction == inboundFlag
 	f.Length, f.Data = int(le.Uint32(body[16:])), body[packetFields:packetFields+kept]
+	if r.interfaces[index].radiotap {
+		return toEthernet(f)
+	}
 	return nil
 }
 

@@ -15,13 +15,13 @@ type Writer struct {
 	frames, events, traffic *stream // frames is nil without a capture
 	lastFrame, lastEvent    time.Duration
 	names                   []string
-	headersOnly             bool
+	headersOnly, radiotap   bool
 	err                     atomic.Pointer[error]
 }
 
 // Create starts the evidence files in a folder that exists.
 func Create(dir string, p *plan.Plan) (*Writer, error) {
-	w := &Writer{names: p.Names(), headersOnly: p.Capture != plan.CaptureFull}
+	w := &Writer{names: p.Names(), headersOnly: p.Capture != plan.CaptureFull, radiotap: p.Radiotap}
 	if err := w.open(dir, p.Capture != plan.CaptureNone); err != nil {
 		w.Close()
 		return nil, err
@@ -37,7 +37,7 @@ func (w *Writer) open(dir string, capture bool) (err error) {
 	if err != nil || !capture {
 		return err
 	}
-	header, err := captureHeader(w.names)
+	header, err := captureHeader(w.names, w.radiotap)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (w *Writer) Frame(f Frame) {
 	s.mu.Lock()
 	w.lastFrame = max(w.lastFrame, f.At)
 	f.At = w.lastFrame
-	s.buffer = appendFrame(s.buffer, f)
+	s.buffer = appendFrame(s.buffer, f, w.radiotap)
 	s.appended()
 	s.mu.Unlock()
 }
