@@ -17,6 +17,7 @@ const never = time.Duration(1<<63 - 1)
 // agents on a host, those threads would cost more than the routing.
 type alarm struct {
 	events *os.File // an epoll set of the sockets and the timer
+	epoll  int      // the same set
 	timer  int
 	at     time.Duration
 }
@@ -26,18 +27,23 @@ func newAlarm(sockets ...int) (*alarm, error) {
 	if err != nil {
 		return nil, os.NewSyscallError("epoll_create", err)
 	}
-	a := &alarm{at: never}
+	a := &alarm{epoll: set, at: never}
 	if a.timer, err = unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC); err != nil {
 		return nil, os.NewSyscallError("timerfd_create", err)
 	}
 	for _, fd := range append(sockets, a.timer) {
-		err = errors.Join(err, unix.EpollCtl(set, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN}))
+		err = errors.Join(err, a.watch(fd))
 	}
 	if err = errors.Join(err, unix.SetNonblock(set, true)); err != nil {
-		return nil, os.NewSyscallError("epoll_ctl", err)
+		return nil, err
 	}
 	a.events = os.NewFile(uintptr(set), "alarm")
 	return a, nil
+}
+
+// watch makes the alarm ring for one more socket.
+func (a *alarm) watch(fd int) error {
+	return os.NewSyscallError("epoll_ctl", unix.EpollCtl(a.epoll, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN}))
 }
 
 // set makes the alarm ring at a time, or earlier if it was set so already.

@@ -14,6 +14,7 @@ import (
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/agentlink"
 	"github.com/manetbed/manetbed/internal/seeded"
+	"github.com/manetbed/manetbed/internal/sockets"
 )
 
 // Main runs, as this process, the protocol that the lab asked for. It does not return. A
@@ -44,12 +45,18 @@ func run(definitions []Definition) error {
 	}
 	defer d.routes.clear()
 	node := Node{
-		Addr:        address.IPv4(settings.Node),
-		Sensitivity: DBm(settings.Sensitivity),
-		Restarted:   settings.Starts > 0,
-		Rand:        seeded.Stream(settings.Seed, "agent", fmt.Sprintf("%s/%d", settings.Name, settings.Starts)),
+		Addr:         address.IPv4(settings.Node),
+		Sensitivity:  DBm(settings.Sensitivity),
+		Restarted:    settings.Starts > 0,
+		Acknowledged: settings.Acknowledged,
+		Rand:         seeded.Stream(settings.Seed, "agent", fmt.Sprintf("%s/%d", settings.Name, settings.Starts)),
 	}
 	protocol := definition.New(d, node, options)
+	if watcher, watches := protocol.(LinkWatcher); watches && node.Acknowledged {
+		if err := d.passFailuresTo(watcher); err != nil {
+			return err
+		}
+	}
 	d.report(agentlink.Report{Ready: true})
 	d.Logf("%s started on %s", definition.Name, node.Addr)
 	protocol.Start(d.now())
@@ -67,6 +74,9 @@ type driver struct {
 	radio   *radioSocket
 	routes  *kernelRoutes
 	alarm   *alarm
+
+	notices *noticeSocket // nil unless the protocol hears of failures
+	notify  func(notice []byte)
 }
 
 func newDriver(node int, port uint16) (*driver, error) {
@@ -90,6 +100,30 @@ func newDriver(node int, port uint16) (*driver, error) {
 	return d, nil
 }
 
+func (d *driver) passFailuresTo(watcher LinkWatcher) (err error) {
+	if d.notices, err = openNoticeSocket(d.node, d.routes.linkIndex); err != nil {
+		return err
+	}
+	d.notify = func(notice []byte) {
+		if neighbor, ip, ok := d.notices.parse(notice); ok {
+			watcher.Failed(d.now(), neighbor, ip)
+		}
+	}
+	return d.alarm.watch(d.notices.fd)
+}
+
+// read hands over some of the frames and notices that wait, and tells whether more may.
+func (d *driver) read(receive func(frame []byte)) (more bool, err error) {
+	if more, err = d.radio.Read(receive); err != nil || d.notices == nil {
+		return more, err
+	}
+	moreNotices, err := d.notices.Read(d.notify)
+	if errors.Is(err, unix.ENETDOWN) { // the radio's socket tells of it too
+		err = nil
+	}
+	return more || moreNotices, err
+}
+
 func (d *driver) serve(protocol Protocol) error {
 	defer d.upkeep()
 	receive := func(data []byte) {
@@ -100,7 +134,7 @@ func (d *driver) serve(protocol Protocol) error {
 	nextUpkeep := upkeepInterval
 	return d.alarm.serve(func() (err error) {
 		for more := true; more; {
-			if more, err = d.radio.Read(receive); errors.Is(err, unix.ENETDOWN) {
+			if more, err = d.read(receive); errors.Is(err, unix.ENETDOWN) {
 				d.Logf("%s went down, and took its routes with it", address.Interface)
 				d.routes.stale = true
 			} else if err != nil {
@@ -123,7 +157,11 @@ func (d *driver) serve(protocol Protocol) error {
 }
 
 func (d *driver) upkeep() {
-	if drops := d.radio.drops(); drops > 0 {
+	drops := d.radio.drops()
+	if d.notices != nil {
+		drops += sockets.PacketDrops(d.notices.fd)
+	}
+	if drops > 0 {
 		d.report(agentlink.Report{Drops: drops})
 	}
 	d.routes.repair()

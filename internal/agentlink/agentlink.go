@@ -19,6 +19,8 @@ type Settings struct {
 	Seed        int64           `json:"seed"`
 	Starts      int             `json:"starts"` // how many agents ran in this node before
 	Sensitivity float64         `json:"sensitivity"`
+	// Acknowledged says that unicasts which fail come back, as frames of packet.TypeNotice.
+	Acknowledged bool `json:"acknowledged"`
 }
 
 // Report is what an agent says about its process, never about its routing.

@@ -34,7 +34,7 @@ func (a *agent) receiveHello(m message, sender addr, packetSeq uint16, signal no
 	a.setWillingness(n, willingness)
 	a.reviewNeighbor(n)
 	// A link that hysteresis holds back still collects two-hop tuples, ready for when it is let in.
-	if n.symmetric() || l.symUntil > a.now {
+	if n.symmetric() || l.symUntil > a.now && l.brokenUntil <= a.now {
 		a.recordTwoHops(n, m, until)
 	}
 	if chosen && n.symmetric() {

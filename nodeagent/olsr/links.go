@@ -14,6 +14,10 @@ type link struct {
 	symUntil, asymUntil, until time.Duration
 	symmetric                  bool // as of the last review of its neighbour
 
+	// brokenUntil is the L_LOST_LINK_time of section 13. It stands apart from that of hysteresis,
+	// which the next good packet would clear.
+	brokenUntil time.Duration
+
 	base float32 // the metric's own cost
 	cost float32 // the cost in use, which LMR holds back
 
@@ -72,10 +76,10 @@ func (a *agent) senseLink(l *link, linkType uint8, until time.Duration) {
 	a.expireAt(l.until)
 }
 
-// advertisedType is a link's type in a HELLO (6.2, 14.2). A pending link is not listed at all.
+// advertisedType is a link's type in a HELLO (6.2, 13, 14.2). A pending link is not listed at all.
 func (l *link) advertisedType(now time.Duration) (linkType uint8, listed bool) {
 	switch {
-	case l.quality.lostUntil > now:
+	case l.brokenUntil > now || l.quality.lostUntil > now:
 		return lostLink, true
 	case l.quality.pending:
 		return unspecLink, false
@@ -98,6 +102,7 @@ func (a *agent) expireLinks() {
 			a.countSilence(l)
 		}
 		a.expireAt(l.symUntil)
+		a.expireAt(l.brokenUntil)
 		a.expireAt(l.until)
 	}
 }

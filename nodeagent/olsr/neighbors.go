@@ -44,7 +44,7 @@ func (a *agent) neighborAt(main *node) *neighbor {
 func (a *agent) reviewNeighbor(n *neighbor) {
 	var via *link
 	for _, l := range n.links {
-		if symmetric := l.symUntil > a.now && !l.quality.pending; symmetric != l.symmetric {
+		if symmetric := l.symUntil > a.now && l.brokenUntil <= a.now && !l.quality.pending; symmetric != l.symmetric {
 			l.symmetric, a.routing.stale = symmetric, true
 		}
 		if l.symmetric && (via == nil || l.cost < via.cost || l.cost == via.cost && l.iface == n.node) {

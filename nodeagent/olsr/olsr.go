@@ -20,7 +20,12 @@ func Definition() nodeagent.Definition {
 		Port:    port,
 		Options: func() any { return defaultOptions() },
 		New: func(host nodeagent.Host, node nodeagent.Node, settings any) nodeagent.Protocol {
-			return newAgent(host, node, settings.(*options))
+			o := settings.(*options)
+			a := newAgent(host, node, o)
+			if o.LinkNotification {
+				return notifiedAgent{a}
+			}
+			return a
 		},
 		Messages: reportMessages,
 	}

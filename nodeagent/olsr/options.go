@@ -55,6 +55,8 @@ type options struct {
 	TCRedundancy *int `yaml:"tc_redundancy,omitempty"`
 	MPRCoverage  int  `yaml:"mpr_coverage"`
 
+	LinkNotification bool `yaml:"link_notification"`
+
 	Hysteresis        bool    `yaml:"hysteresis"`
 	HysteresisHigh    float64 `yaml:"hysteresis_high"`
 	HysteresisLow     float64 `yaml:"hysteresis_low"`
@@ -126,6 +128,14 @@ func (o *options) Validate() error {
 	_, networksErr := parseNetworks(o.HNA)
 	return cmp.Or(o.validateMetric(), o.validateEffect(), o.validateTimes(), o.validateRelaying(),
 		o.validateHysteresis(), networksErr)
+}
+
+// NeedsACKs names the key, if any, that has no effect on a radio without acknowledgements.
+func (o *options) NeedsACKs() string {
+	if o.LinkNotification {
+		return "link_notification"
+	}
+	return ""
 }
 
 // within is false for NaN.
