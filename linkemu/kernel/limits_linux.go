@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -22,7 +23,14 @@ const (
 
 // check says why a plan is beyond this medium on any host, or else whether it needs netem.
 func check(p *plan.Plan, table *linkemu.Table) (needsNetem bool, err error) {
-	if len(p.Nodes) > maxNodes {
+	switch {
+	case p.Channel.CSMA:
+		return false, errors.New("its links are independent, and mac: csma needs a shared channel")
+	case p.Propagation.VariesByFrame():
+		return false, errors.New("it cannot draw a signal for each frame, as fading and a soft edge need")
+	case p.Radiotap:
+		return false, errors.New("its capture does not know each frame's signal, as radiotap needs")
+	case len(p.Nodes) > maxNodes:
 		return false, fmt.Errorf("it carries at most %d nodes", maxNodes)
 	}
 	for _, q := range p.Qualities() {

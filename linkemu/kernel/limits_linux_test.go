@@ -31,12 +31,16 @@ func TestWhatAPlanNeeds(t *testing.T) {
 	}
 	radio := graph(2, 0, plan.Quality{})
 	radio.Nodes[1].Radio.Quality.Delay = time.Millisecond
+	shared, wireless := link(plan.Quality{}), link(plan.Quality{})
+	shared.Channel.CSMA, wireless.Radiotap = true, true
 	for name, c := range map[string]struct {
 		plan    *plan.Plan
 		netem   bool
 		refusal string
 	}{
 		"loss alone":          {plan: link(plan.Quality{Loss: 0.5, Queue: 100})},
+		"a shared channel":    {plan: shared, refusal: "mac: csma"},
+		"radiotap":            {plan: wireless, refusal: "radiotap"},
 		"a delay":             {plan: link(plan.Quality{Delay: time.Microsecond}), netem: true},
 		"a rate":              {plan: link(plan.Quality{Rate: 8}), netem: true},
 		"a radio's delay":     {plan: radio, netem: true},

@@ -32,7 +32,7 @@ type Config struct {
 	TableLock sync.Locker // guards the table, and with it the medium
 	Clock     *clock.Clock
 	Capture   func(evidence.Frame) // nil for none
-	Trailers  []bool               // by node: it runs an agent, which reads signal strengths
+	Trailers  []bool               // by node: it runs an agent, which reads signal strengths and hears of failures
 }
 
 // Relay carries frames between the hub's ports.
@@ -40,25 +40,28 @@ type Relay struct {
 	Config
 	socket, wakeup int
 	ring           *ring
-	medium         *air.Ideal
+	medium         air.Medium
 	batch          *batch
-	batched        [batchSize]struct {
-		to, size int
-		due      time.Duration
-	}
-	flushedAt time.Duration
-	stopping  atomic.Bool
-	stopped   chan struct{}
+	batched        [batchSize]outgoing
+	flushedAt      time.Duration
+	stopping       atomic.Bool
+	stopped        chan struct{}
 
 	frames, drops int64
 	late          clock.Lateness
 }
 
+// outgoing is what the relay remembers of a delivery in the batch.
+type outgoing struct {
+	air.Delivery // its Frame is no longer valid
+	size         int
+}
+
 // New prepares a relay, which carries nothing until Open.
 func New(config Config) (*Relay, error) {
-	r := &Relay{Config: config, medium: air.NewIdeal(config.Plan, config.Table), batch: newBatch(), stopped: make(chan struct{})}
+	r := &Relay{Config: config, medium: air.New(config.Plan, config.Table), batch: newBatch(), stopped: make(chan struct{})}
 	for number, wanted := range config.Trailers {
-		if wanted {
+		if wanted || config.Plan.Radiotap {
 			r.medium.NeedSignal(number)
 		}
 	}
@@ -124,8 +127,7 @@ func (r *Relay) serve() {
 	enqueue := r.enqueue
 	for !r.stopping.Load() {
 		r.TableLock.Lock()
-		r.takeFrames()
-		r.medium.Deliver(r.Clock.Uptime(), enqueue)
+		r.medium.Deliver(r.takeFrames(enqueue), enqueue)
 		r.flush()
 		next, pending := r.medium.Next()
 		r.TableLock.Unlock()
@@ -140,16 +142,28 @@ func (r *Relay) serve() {
 	}
 }
 
-func (r *Relay) takeFrames() {
-	for taken := 0; taken < batchSize && r.ring.waiting(); taken++ {
-		frame, now := r.ring.peek(), r.Clock.Read()
+// takeFrames gives the medium some of the frames that wait, and returns the time up to which it has
+// them all. The medium meets each frame at the moment when its node sent it. So a relay that is late
+// delivers late, but does not fill queues or cause collisions by bunching frames.
+func (r *Relay) takeFrames(enqueue func(air.Delivery)) (complete time.Duration) {
+	for taken := 0; ; taken++ {
+		now := r.Clock.Read()
+		if !r.ring.waiting() {
+			return now.Uptime
+		}
+		frame := r.ring.peek()
+		sent := now.UptimeOf(frame.stamp)
+		if taken == batchSize {
+			return sent
+		}
 		if from := node.OfPort(frame.linkIndex); from >= 0 && from < len(r.Plan.Nodes) {
 			r.frames++
 			if r.Capture != nil {
 				r.Capture(evidence.Frame{At: r.Clock.At(now.Uptime), Node: from, Length: len(frame.data), Data: frame.data})
 			}
 			if frame.whole {
-				r.medium.Send(now.UptimeOf(frame.stamp), from, frame.data)
+				r.medium.Deliver(sent, enqueue)
+				r.medium.Send(sent, from, frame.data)
 			} else {
 				r.drops++
 			}
@@ -160,12 +174,18 @@ func (r *Relay) takeFrames() {
 
 func (r *Relay) enqueue(d air.Delivery) {
 	var trailer []byte
-	if r.Trailers[d.To] {
+	switch runsAgent := r.Trailers[d.To]; {
+	case d.Failed && (!runsAgent || !packet.IsIPv4(d.Frame)):
+		return
+	case !d.Failed && runsAgent:
 		encoded := packet.NewTrailer(float64(d.Signal), float64(d.Rate))
 		trailer = encoded[:]
 	}
-	slot := &r.batched[r.batch.add(node.PortIndex(d.To), d.Frame, trailer)]
-	slot.to, slot.size, slot.due = d.To, len(d.Frame), d.Due
+	i := r.batch.add(node.PortIndex(d.To), d.Frame, trailer)
+	if d.Failed {
+		packet.MakeNotice(r.batch.buffers[i][:])
+	}
+	r.batched[i] = outgoing{d, len(d.Frame)}
 	if r.batch.count == batchSize {
 		r.flush()
 	}
@@ -179,18 +199,21 @@ func (r *Relay) flush() {
 }
 
 func (r *Relay) account(i int, sent bool) {
-	frame := r.batched[i]
+	frame := &r.batched[i]
 	if !sent {
-		if node.IsListening(r.socket, frame.to) {
+		if node.IsListening(r.socket, frame.To) {
 			r.drops++
 		}
 		return
 	}
 	at := r.Clock.At(r.flushedAt)
 	if at > 0 {
-		r.late.Add(min(r.flushedAt-frame.due, at))
+		r.late.Add(min(r.flushedAt-frame.Due, at))
 	}
-	if r.Capture != nil {
-		r.Capture(evidence.Frame{At: at, Node: frame.to, Inbound: true, Length: frame.size, Data: r.batch.buffers[i][:frame.size]})
+	if r.Capture != nil && !frame.Failed {
+		r.Capture(evidence.Frame{
+			At: at, Node: frame.To, Inbound: true, Signal: float64(frame.Signal), Rate: float64(frame.Rate),
+			Length: frame.size, Data: r.batch.buffers[i][:frame.size],
+		})
 	}
 }
