@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/linkemu/mobility"
 	"github.com/manetbed/manetbed/linkemu/radio"
@@ -27,6 +28,7 @@ type geometry struct {
 	nodes    []mover
 	leash    float64 // metres
 	grid     *grid
+	sensed   *grid // for signals too weak for a link; nil if none is asked for
 	alarms   *alarms
 	restless int // nodes that may yet move
 
@@ -47,6 +49,9 @@ type mover struct {
 	velocity vector  // metres a second
 	blur     float64 // metres; well above the rounding in a position on this leg
 	restless bool
+
+	at   units.Point // the position at one time
+	asOf time.Duration
 }
 
 func newGeometry(t *Table) *geometry {
@@ -58,16 +63,46 @@ func newGeometry(t *Table) *geometry {
 		alarms: newAlarms(count),
 		linked: make([]direction, count),
 	}
-	reach := float64(g.radio.MaxReach())
-	g.leash = reach * leashShare
-	g.grid = newGrid(count, (reach+2*g.leash)*1.01) // a little more, for rounding
+	reach := g.radio.MaxReach(linksOnly, 0)
+	g.leash = float64(reach) * leashShare
+	g.grid = g.gridFor(reach)
 	for i := range g.nodes {
 		g.nodes[i].track = mobility.New(t.plan, i)
 	}
 	return g
 }
 
-func (g *geometry) position(node int) units.Point { return g.nodes[node].leg.At(g.table.now) }
+// gridFor returns an empty grid that will find all nodes within a reach, wherever their leashes let
+// them go.
+func (g *geometry) gridFor(reach units.Metres) *grid {
+	return newGrid(len(g.nodes), (float64(reach)+2*g.leash)*1.01) // a little more, for rounding
+}
+
+// senseDownTo starts to track who may reach whom with at least floor, though without a link.
+func (g *geometry) senseDownTo(floor units.DBm) {
+	if p := &g.table.plan.Propagation; p.PathLoss == plan.Disc && len(p.Walls) == 0 {
+		return
+	}
+	g.sensed = g.gridFor(g.radio.MaxReach(floor, 0))
+	for node, place := range g.grid.places {
+		pin := g.grid.cells[place.cell][place.index]
+		g.sensed.put(node, units.Point{X: units.Metres(pin.x), Y: units.Metres(pin.y)})
+	}
+}
+
+func (g *geometry) position(node int) units.Point {
+	m := &g.nodes[node]
+	if now := g.table.now; m.asOf != now {
+		m.at, m.asOf = m.leg.At(now), now
+	}
+	return m.at
+}
+
+func (g *geometry) gain(int, int) units.Decibels { return 0 }
+
+func (g *geometry) inReach(from, to int) bool {
+	return g.distance(from, to) <= g.radio.Reach(from, to, g.gain(from, to))
+}
 
 func (g *geometry) distance(a, b int) units.Metres {
 	return radio.Distance(g.position(a), g.position(b))
@@ -101,14 +136,17 @@ func (g *geometry) follow(node int, leg mobility.Leg) {
 	if m.restless {
 		g.restless--
 	}
-	m.leg = leg
+	m.leg, m.at, m.asOf = leg, leg.At(g.table.now), g.table.now
 	m.restless = leg.From != leg.To || leg.End <= g.table.plan.Duration
 	if m.restless {
 		g.restless++
 	}
 	m.velocity = offset(leg.From, leg.To).times(1 / (leg.End - leg.Start).Seconds())
 	m.blur = 1e-14 * (offset(units.Point{}, leg.From).length() + offset(units.Point{}, leg.To).length())
-	g.grid.put(node, g.position(node))
+	g.grid.put(node, m.at)
+	if g.sensed != nil {
+		g.sensed.put(node, m.at)
+	}
 }
 
 func (g *geometry) survey(node int) {
@@ -125,7 +163,7 @@ func (g *geometry) survey(node int) {
 	for _, peer := range g.nearby {
 		other, there := &g.nodes[peer], g.position(peer)
 		distance := radio.Distance(here, there)
-		out, in := g.radio.Reach(node, peer), g.radio.Reach(peer, node)
+		out, in := g.radio.Reach(node, peer, 0), g.radio.Reach(peer, node, 0)
 		if heard := distance <= out; heard != (g.linked[peer]&outward != 0) {
 			t.set(node, peer, heard)
 		}

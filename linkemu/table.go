@@ -56,15 +56,19 @@ type Table struct {
 
 	script  script
 	changes []Change
+
+	version   uint64 // rises whenever a link or a signal may have changed
+	audiences *audiences
 }
 
 // NewTable returns the links of time zero, before any event.
 func NewTable(p *plan.Plan) *Table {
 	t := &Table{
-		plan:   p,
-		out:    make([][]Link, len(p.Nodes)),
-		in:     make([][]int, len(p.Nodes)),
-		script: newScript(p),
+		plan:    p,
+		out:     make([][]Link, len(p.Nodes)),
+		in:      make([][]int, len(p.Nodes)),
+		script:  newScript(p),
+		version: 1,
 	}
 	if p.Geometric {
 		t.geometry = newGeometry(t)
@@ -95,12 +99,21 @@ func TableAt(p *plan.Plan, at time.Duration) *Table {
 // Advance moves the table to a time, which is held between its current time and the plan's Duration.
 // It returns the changes, sorted by From and To. They are valid until the next Advance or Apply.
 func (t *Table) Advance(now time.Duration) []Change {
-	t.moveTo(now)
+	if now > t.now && t.Moving() {
+		t.version++
+	}
+	t.step(now)
 	return t.sortedChanges()
 }
 
-// moveTo starts a new list of changes.
+// moveTo prepares for an event.
 func (t *Table) moveTo(now time.Duration) {
+	t.version++
+	t.step(now)
+}
+
+// step starts a new list of changes.
+func (t *Table) step(now time.Duration) {
 	t.changes = t.changes[:0]
 	t.now = max(t.now, min(now, t.plan.Duration))
 	if t.geometry != nil {
@@ -133,8 +146,8 @@ func (t *Table) Link(from, to int) (Link, bool) {
 func (t *Table) Len() int { return t.count }
 
 // Signal is the strength at which one node reaches another at the table's current time, whether or
-// not their link is up. It is minus infinity for a pair that a graph does not join, and between
-// different frequencies.
+// not their link is up. It is minus infinity for a pair that a graph does not join, between
+// different frequencies, and beyond a disc. Shadowing and walls count; fading does not.
 func (t *Table) Signal(from, to int) units.DBm {
 	if s := t.script.settings[pair{from, to}]; s.hasSignal {
 		return s.signal
@@ -142,7 +155,7 @@ func (t *Table) Signal(from, to int) units.DBm {
 	if t.geometry == nil {
 		return units.DBm(math.Inf(-1))
 	}
-	return t.geometry.radio.Signal(from, to, t.geometry.distance(from, to))
+	return t.geometry.radio.Signal(from, to, t.geometry.distance(from, to), t.geometry.gain(from, to))
 }
 
 // Position is where a node is at the table's current time. By graph it is the node's given start, or
@@ -179,7 +192,7 @@ func (t *Table) find(from, to int) (int, bool) {
 // refresh works out anew whether one link exists.
 func (t *Table) refresh(from, to int) {
 	if t.geometry != nil {
-		t.set(from, to, t.geometry.distance(from, to) <= t.geometry.radio.Reach(from, to))
+		t.set(from, to, t.geometry.inReach(from, to))
 		return
 	}
 	_, joined := t.script.settings[pair{from, to}]

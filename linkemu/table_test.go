@@ -81,7 +81,7 @@ func (n *naive) changes(now time.Duration) (changes []linkemu.Change) {
 	}
 	for a := range at {
 		for b := range at {
-			linked := a != b && radio.Distance(at[a], at[b]) <= n.radio.Reach(a, b) &&
+			linked := a != b && radio.Distance(at[a], at[b]) <= n.radio.Reach(a, b, 0) &&
 				!n.off[a] && !n.off[b] && !n.cut[[2]int{a, b}]
 			if was := &n.linked[a*len(at)+b]; linked != *was {
 				*was = linked

@@ -28,7 +28,7 @@ func TestTableIV(t *testing.T) {
 		{172, -65.950}, {128, -63.407}, {95, -60.827}, {60, -56.853}, {66, -57.702}, {86, -59.982},
 	} {
 		metres, received := units.Metres(row[0]), units.DBm(row[1])+0.019
-		if most, least := m.Signal(0, 1, metres), m.Signal(0, 1, metres+1); received > most+0.001 || received < least-0.001 {
+		if most, least := m.Signal(0, 1, metres, 0), m.Signal(0, 1, metres+1, 0); received > most+0.001 || received < least-0.001 {
 			t.Errorf("%v m: %v dBm is outside %v..%v", metres, received, least, most)
 		}
 	}
@@ -41,7 +41,7 @@ func TestRangeIsInclusiveAndSharp(t *testing.T) {
 		sender.Range, sender.Gain = units.Metres(1+r.Float64()*5000), units.Decibels(r.IntN(9))
 		m, a := pair(sender, usual), units.Point{X: units.Metres(r.Float64() * 1e7)}
 		d := radio.Distance(a, units.Point{X: a.X + sender.Range*0.6, Y: sender.Range * 0.8})
-		if reach, signal := m.Reach(0, 1), m.Signal(0, 1, d); d > reach || d+1e-5 <= reach || signal < -85 || signal > -84.999 {
+		if reach, signal := m.Reach(0, 1, 0), m.Signal(0, 1, d, 0); d > reach || d+1e-5 <= reach || signal < -85 || signal > -84.999 {
 			t.Fatalf("range %v, distance %v: reach %v, signal %v", sender.Range, d, reach, signal)
 		}
 	}
@@ -52,8 +52,8 @@ func TestListenerHearsByItsOwnRadio(t *testing.T) {
 	keen.Sensitivity, keen.Gain = -100, 6
 	m := pair(usual, keen)
 	for _, c := range [][2]float64{
-		{float64(m.Reach(0, 1)), 2500}, {float64(m.Reach(1, 0)), 250},
-		{float64(m.MaxReach()), 2500}, {float64(m.Signal(0, 1, 25)), -60},
+		{float64(m.Reach(0, 1, 0)), 2500}, {float64(m.Reach(1, 0, 0)), 250},
+		{float64(m.MaxReach(0, 0)), 2500}, {float64(m.Signal(0, 1, 25, 0)), -60},
 	} {
 		if math.Abs(c[0]-c[1]) > 1e-5 {
 			t.Errorf("got %v, want %v", c[0], c[1])
@@ -63,10 +63,10 @@ func TestListenerHearsByItsOwnRadio(t *testing.T) {
 
 func TestNoDistanceAndOtherFrequencies(t *testing.T) {
 	other := plan.Radio{TxPower: 20, Gain: 2, Sensitivity: -85, Frequency: 5e9}
-	if got := pair(other, other).Signal(0, 1, 0); !(math.Abs(float64(got-24)) < 1e-9) {
+	if got := pair(other, other).Signal(0, 1, 0, 0); !(math.Abs(float64(got-24)) < 1e-9) {
 		t.Errorf("%v dBm at no distance, want 24", got)
 	}
-	if m := pair(usual, other); m.Reach(0, 1) >= 0 || m.Reach(1, 0) >= 0 {
+	if m := pair(usual, other); m.Reach(0, 1, 0) >= 0 || m.Reach(1, 0, 0) >= 0 {
 		t.Error("heard across frequencies")
 	}
 }
