@@ -35,7 +35,9 @@ func (p *Plan) SlowestCrossing() time.Duration {
 	}
 	const fullFrameBits, longest = 1514 * 8, 30 * 24 * time.Hour
 	crossing := worst.Delay.Seconds() + worst.Jitter.Seconds()
-	if worst.Rate > 0 {
+	if p.Channel.CSMA {
+		crossing += (RetryLifetime + longestAirtime).Seconds()
+	} else if worst.Rate > 0 {
 		crossing += float64(worst.Queue) * fullFrameBits / float64(worst.Rate)
 	}
 	return time.Duration(min(crossing, longest.Seconds()) * float64(time.Second))

@@ -26,7 +26,12 @@ type Medium interface {
 }
 
 // New returns the medium that a plan asks for, empty.
-func New(p *plan.Plan, t *linkemu.Table) Medium { return NewIdeal(p, t) }
+func New(p *plan.Plan, t *linkemu.Table) Medium {
+	if p.Channel.CSMA {
+		return newCSMA(p, t)
+	}
+	return NewIdeal(p, t)
+}
 
 // Delivery is one frame reaching one node.
 type Delivery struct {

@@ -12,6 +12,7 @@ type flight struct {
 	order    uint64
 	from, to int32
 	rate     units.BitRate
+	signal   units.DBm
 	life     uint64 // of the link whose queue it joined, or 0
 	buffer   *buffer
 }
