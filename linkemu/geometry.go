@@ -21,8 +21,10 @@ const leashShare = 0.2
 // until the first of: its leg ends; it has gone a leash from where it surveyed; it crosses the edge
 // of a reach with one of those nodes, supposing that both keep to their legs. If the other's leg ends
 // first, the other surveys then, and takes the pair over. Nodes that surveyed more than the greatest
-// reach and two leashes apart cannot meet before one of them surveys again.
+// reach and two leashes apart cannot meet before one of them surveys again. With terrain, a node also
+// wakes when it leaves its cell of the shadowing, and before a wall can begin or cease to matter.
 type geometry struct {
+	terrain
 	table    *Table
 	radio    *radio.Model
 	nodes    []mover
@@ -57,13 +59,14 @@ type mover struct {
 func newGeometry(t *Table) *geometry {
 	count := len(t.plan.Nodes)
 	g := &geometry{
-		table:  t,
-		radio:  radio.New(t.plan),
-		nodes:  make([]mover, count),
-		alarms: newAlarms(count),
-		linked: make([]direction, count),
+		terrain: newTerrain(t.plan),
+		table:   t,
+		radio:   radio.New(t.plan),
+		nodes:   make([]mover, count),
+		alarms:  newAlarms(count),
+		linked:  make([]direction, count),
 	}
-	reach := g.radio.MaxReach(linksOnly, 0)
+	reach := g.radio.MaxReach(units.DBm(math.Inf(1)), g.mostGain())
 	g.leash = float64(reach) * leashShare
 	g.grid = g.gridFor(reach)
 	for i := range g.nodes {
@@ -83,7 +86,7 @@ func (g *geometry) senseDownTo(floor units.DBm) {
 	if p := &g.table.plan.Propagation; p.PathLoss == plan.Disc && len(p.Walls) == 0 {
 		return
 	}
-	g.sensed = g.gridFor(g.radio.MaxReach(floor, 0))
+	g.sensed = g.gridFor(g.radio.MaxReach(floor, g.mostGain()))
 	for node, place := range g.grid.places {
 		pin := g.grid.cells[place.cell][place.index]
 		g.sensed.put(node, units.Point{X: units.Metres(pin.x), Y: units.Metres(pin.y)})
@@ -97,8 +100,6 @@ func (g *geometry) position(node int) units.Point {
 	}
 	return m.at
 }
-
-func (g *geometry) gain(int, int) units.Decibels { return 0 }
 
 func (g *geometry) inReach(from, to int) bool {
 	return g.distance(from, to) <= g.radio.Reach(from, to, g.gain(from, to))
@@ -158,12 +159,17 @@ func (g *geometry) survey(node int) {
 		g.linked[from] |= inward
 	}
 
-	quiet := g.leash / self.velocity.length() // seconds; infinite at rest
+	quiet := g.inCell(node, g.leash/self.velocity.length()) // seconds; infinite at rest
 	g.nearby = g.grid.appendNear(g.nearby[:0], node)
 	for _, peer := range g.nearby {
 		other, there := &g.nodes[peer], g.position(peer)
 		distance := radio.Distance(here, there)
-		out, in := g.radio.Reach(node, peer, 0), g.radio.Reach(peer, node, 0)
+		var out, in units.Metres
+		if g.plain() {
+			out, in = g.radio.Reach(node, peer, 0), g.radio.Reach(peer, node, 0)
+		} else {
+			out, in, quiet = g.reaches(node, peer, distance, quiet)
+		}
 		if heard := distance <= out; heard != (g.linked[peer]&outward != 0) {
 			t.set(node, peer, heard)
 		}

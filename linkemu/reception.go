@@ -1,7 +1,6 @@
 package linkemu
 
 import (
-	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -131,6 +130,3 @@ func (t *Table) EdgeLoss(to int, signal units.DBm) units.Ratio {
 	}
 	return units.Ratio(1 - margin/edge)
 }
-
-// linksOnly is the floor that no signal attains.
-var linksOnly = units.DBm(math.Inf(1))

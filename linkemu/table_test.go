@@ -40,17 +40,24 @@ func still(positions ...units.Point) *plan.Plan {
 
 // naive decides every pair afresh.
 type naive struct {
-	radio  *radio.Model
-	tracks []*mobility.Track
-	placed map[int]units.Point
-	cut    map[[2]int]bool
-	off    []bool
-	linked []bool
+	radio     *radio.Model
+	tracks    []*mobility.Track
+	placed    map[int]units.Point
+	cut       map[[2]int]bool
+	off       []bool
+	linked    []bool
+	shadowing *radio.Shadowing
+	walls     radio.Walls
+	spots     []radio.Spot
+	at        []units.Point
 }
 
 func newNaive(p *plan.Plan) *naive {
 	count := len(p.Nodes)
-	n := &naive{radio.New(p), nil, map[int]units.Point{}, map[[2]int]bool{}, make([]bool, count), make([]bool, count*count)}
+	n := &naive{
+		radio: radio.New(p), placed: map[int]units.Point{}, cut: map[[2]int]bool{}, off: make([]bool, count), linked: make([]bool, count*count),
+		shadowing: radio.NewShadowing(p), walls: radio.NewWalls(p), spots: make([]radio.Spot, count), at: make([]units.Point, count),
+	}
 	for i := range count {
 		n.tracks = append(n.tracks, mobility.New(p, i))
 	}
@@ -72,17 +79,19 @@ func (n *naive) apply(e plan.Event) {
 }
 
 func (n *naive) changes(now time.Duration) (changes []linkemu.Change) {
-	at := make([]units.Point, len(n.tracks))
+	at := n.at
 	for i, track := range n.tracks {
 		at[i] = track.At(now)
 	}
 	for i, position := range n.placed {
 		at[i] = position
 	}
+	for i := 0; n.shadowing != nil && i < len(at); i++ {
+		n.shadowing.Locate(&n.spots[i], at[i])
+	}
 	for a := range at {
 		for b := range at {
-			linked := a != b && radio.Distance(at[a], at[b]) <= n.radio.Reach(a, b, 0) &&
-				!n.off[a] && !n.off[b] && !n.cut[[2]int{a, b}]
+			linked := radio.Distance(at[a], at[b]) <= n.radio.Reach(a, b, n.gain(a, b)) && n.allows(a, b)
 			if was := &n.linked[a*len(at)+b]; linked != *was {
 				*was = linked
 				changes = append(changes, linkemu.Change{From: a, To: b, Kind: linkemu.Down})
@@ -93,6 +102,38 @@ func (n *naive) changes(now time.Duration) (changes []linkemu.Change) {
 		}
 	}
 	return changes
+}
+
+func (n *naive) allows(a, b int) bool {
+	return a != b && !n.off[a] && !n.off[b] && !n.cut[[2]int{a, b}]
+}
+
+func (n *naive) gain(a, b int) (gain units.Decibels) {
+	if n.shadowing != nil {
+		gain = n.shadowing.Between(&n.spots[a], &n.spots[b])
+	}
+	if len(n.walls) > 0 {
+		gain -= n.walls.Attenuation(n.at[a], n.at[b])
+	}
+	return gain
+}
+
+// checkReached holds at the time of the last changes.
+func (n *naive) checkReached(t *testing.T, table *linkemu.Table, from int, floor units.DBm) {
+	t.Helper()
+	var want []linkemu.Reception
+	for to := range n.at {
+		signal, linked := n.radio.Signal(from, to, radio.Distance(n.at[from], n.at[to]), n.gain(from, to)), n.linked[from*len(n.at)+to]
+		if linked || signal >= floor && n.allows(from, to) {
+			want = append(want, linkemu.Reception{To: to, Signal: signal, Linked: linked, Power: math.Pow(10, float64(signal)/10)})
+		}
+	}
+	got := table.AppendReached(nil, from, floor)
+	if !slices.EqualFunc(got, want, func(a, b linkemu.Reception) bool {
+		return a.To == b.To && a.Linked == b.Linked && a.Signal == b.Signal && a.Signal == table.Signal(from, a.To) && math.Abs(a.Power/b.Power-1) < 1e-9
+	}) {
+		t.Fatalf("node %d reaches\n%v, want\n%v", from, got, want)
+	}
 }
 
 // latticePoint puts many pairs exactly at the edge of a range.
@@ -129,10 +170,48 @@ func motley(seed int64, r *rand.Rand) *plan.Plan {
 }
 
 func TestTableEqualsAllPairs(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	var walls []plan.Wall
+	for range 6 { // on the lattice, so that nodes stand on them and paths meet their ends
+		from, to := latticePoint(r), latticePoint(r)
+		from.Z, to.Z = 0, 0
+		walls = append(walls, plan.Wall{From: from, To: to, Attenuation: units.Decibels(2 + r.IntN(40))})
+	}
+	for _, c := range []struct {
+		name        string
+		seeds       int64
+		propagation plan.Propagation
+	}{
+		{"free space", 25, plan.Propagation{}},
+		{"two-ray", 3, plan.Propagation{PathLoss: plan.TwoRay, AntennaHeight: 1.2}},
+		{"log-distance", 3, plan.Propagation{PathLoss: plan.LogDistance, Exponent: 1.7, Reference: 10}},
+		{"disc", 3, plan.Propagation{PathLoss: plan.Disc}},
+		{"disc and walls", 2, plan.Propagation{PathLoss: plan.Disc, Walls: walls}},
+		{"walls", 4, plan.Propagation{Walls: walls}},
+		{"fine shadowing", 1, plan.Propagation{Shadowing: 4, Decorrelation: 20}},
+		{"coarse shadowing and walls", 3, plan.Propagation{
+			PathLoss: plan.LogDistance, Exponent: 3, Reference: 1, Shadowing: 6, Decorrelation: 1500, Walls: walls,
+		}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			compareWithAllPairs(t, c.seeds, c.propagation)
+		})
+	}
+}
+
+func compareWithAllPairs(t *testing.T, seeds int64, propagation plan.Propagation) {
 	actions := []plan.Action{plan.Cut, plan.Restore, plan.RadioOff, plan.RadioOn, plan.RadioOn, plan.Move}
-	for seed := range int64(40) {
+	for seed := range seeds {
 		r := rand.New(rand.NewPCG(uint64(seed), 0))
 		p := motley(seed, r)
+		p.Propagation = propagation
+		for i := range p.Nodes {
+			if own := &p.Nodes[i].Radio; propagation.PathLoss == plan.Disc && own.Range == 0 {
+				own.Range = 400
+			}
+		}
+		floor := []units.DBm{-93.3, -86.1, -70.7}[seed%3]
 		table, want := linkemu.NewTable(p), newNaive(p)
 		want.changes(0)
 		changes := 0
@@ -142,6 +221,9 @@ func TestTableEqualsAllPairs(t *testing.T) {
 					t.Fatalf("seed %d at %v: got %v, want %v", seed, now, got, expected)
 				}
 				changes += len(got)
+				if now > time.Second { // the first call finds nodes under way
+					want.checkReached(t, table, r.IntN(8), floor)
+				}
 			}
 			compare(table.Advance(now))
 			if r.IntN(40) == 0 {
@@ -269,5 +351,49 @@ func BenchmarkTick(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// BenchmarkReached times finding whom a sender reaches, down to 10 dB below the sensitivity, in a
+// table that has moved. Ticks are not timed.
+func BenchmarkReached(b *testing.B) {
+	for _, nodes := range []int{300, 3000} {
+		for name, law := range map[string]plan.PathLoss{"free-space": plan.FreeSpace, "disc": plan.Disc} {
+			b.Run(fmt.Sprintf("%s/nodes=%d", name, nodes), func(b *testing.B) {
+				p := walkers(nodes, 1.4)
+				p.Propagation.PathLoss = law
+				table := linkemu.NewTable(p)
+				var reached []linkemu.Reception
+				calls, total := 0, 0
+				for ; b.Loop(); calls++ {
+					if calls%nodes == 0 {
+						b.StopTimer()
+						table.Advance(time.Duration(calls/nodes) * linkemu.Tick)
+						b.StartTimer()
+					}
+					reached = table.AppendReached(reached[:0], calls%nodes, -95)
+					total += len(reached)
+				}
+				b.ReportMetric(float64(total)/float64(calls), "reached/op")
+			})
+		}
+	}
+}
+
+// BenchmarkTerrain times one tick of 30 walkers. plain is the baseline.
+func BenchmarkTerrain(b *testing.B) {
+	var walls []plan.Wall
+	for x := units.Metres(35); x < 700; x += 70 {
+		walls = append(walls, plan.Wall{From: units.Point{X: x, Y: x / 2}, To: units.Point{X: x, Y: x/2 + 200}, Attenuation: 5})
+	}
+	for name, propagation := range map[string]plan.Propagation{"plain": {}, "walls": {Walls: walls}, "shadowing": {Shadowing: 6, Decorrelation: 20}} {
+		b.Run(name, func(b *testing.B) {
+			p := walkers(30, 1.4)
+			p.Propagation = propagation
+			table := linkemu.NewTable(p)
+			for now := linkemu.Tick; b.Loop(); now += linkemu.Tick {
+				table.Advance(now)
+			}
+		})
 	}
 }

@@ -1,11 +1,13 @@
 package air
 
 import (
+	"math"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/linkemu"
 )
 
@@ -114,11 +116,24 @@ func (m *Ideal) Deliver(now time.Duration, to func(Delivery)) {
 		m.schedule.remove(next)
 		d := Delivery{From: int(f.from), To: int(f.to), Due: f.due, Frame: f.buffer.data, Rate: f.rate}
 		if link, ok := m.table.Link(d.From, d.To); ok && (f.life == 0 || f.life == link.Life) {
-			if m.needsSignal[d.To] {
+			varies := m.plan.Propagation.VariesByFrame()
+			if varies || m.needsSignal[d.To] {
 				d.Signal = m.table.Signal(d.From, d.To)
 			}
-			to(d)
+			if !varies || m.survives(&d) {
+				to(d)
+			}
 		}
 		m.buffers.release(f.buffer)
 	}
+}
+
+// survives fades a frame's signal, and reports whether that is strong enough.
+func (m *Ideal) survives(d *Delivery) bool {
+	stream := m.signalStream(int32(d.From), int32(d.To))
+	if factor := m.table.Fade(stream); factor != 1 {
+		d.Signal += units.DBm(10 * math.Log10(factor))
+	}
+	loss := m.table.EdgeLoss(d.To, d.Signal)
+	return loss == 0 || loss < 1 && stream.Float64() >= float64(loss)
 }

@@ -14,7 +14,8 @@ const longestWait = math.MaxInt64 / 4
 
 // lane is the state of one directed link. It outlives the link, so that draws never repeat.
 type lane struct {
-	stream *rand.Rand
+	stream *rand.Rand // for loss and jitter
+	signal *rand.Rand // for fading and the soft edge; nil until needed
 
 	life   uint64              // the life of the link that the queue belongs to
 	queue  fifo[time.Duration] // when each waiting frame will have been sent
@@ -24,10 +25,22 @@ type lane struct {
 func (m *Ideal) lane(from, to int32) *lane {
 	l := m.lanes[[2]int32{from, to}]
 	if l == nil {
-		l = &lane{stream: seeded.Stream(m.plan.Seed, "link", m.plan.Nodes[from].Name+">"+m.plan.Nodes[to].Name)}
+		l = &lane{stream: seeded.Stream(m.plan.Seed, "link", m.linkName(from, to))}
 		m.lanes[[2]int32{from, to}] = l
 	}
 	return l
+}
+
+func (m *Ideal) signalStream(from, to int32) *rand.Rand {
+	l := m.lane(from, to)
+	if l.signal == nil {
+		l.signal = seeded.Stream(m.plan.Seed, "link signal", m.linkName(from, to))
+	}
+	return l.signal
+}
+
+func (m *Ideal) linkName(from, to int32) string {
+	return m.plan.Nodes[from].Name + ">" + m.plan.Nodes[to].Name
 }
 
 // enqueue returns when the last bit of a frame leaves its sender, or false if the queue is full.
