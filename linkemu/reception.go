@@ -27,8 +27,11 @@ type audiences struct {
 	marks  []uint64 // scratch, a bit for each node
 }
 
+// audience is kept only for a sender that sends twice in one version of the table. Among moving nodes
+// few do, and storing every answer would only crowd the processor's cache.
 type audience struct {
-	version uint64 // of the table; 0 is none
+	version uint64 // of the table, at the last call
+	kept    bool
 	reached []Reception
 }
 
@@ -47,7 +50,11 @@ func (t *Table) AppendReached(reached []Reception, from int, floor units.DBm) []
 	}
 	a := &t.audiences.bySender[from]
 	if a.version != t.version {
-		a.version, a.reached = t.version, t.findReached(a.reached[:0], from)
+		a.version, a.kept = t.version, false
+		return t.findReached(reached, from)
+	}
+	if !a.kept {
+		a.kept, a.reached = true, t.findReached(a.reached[:0], from)
 	}
 	return append(reached, a.reached...)
 }
@@ -71,12 +78,13 @@ func (t *Table) findReached(reached []Reception, from int) []Reception {
 	}
 	here, scripted := g.position(from), len(t.script.settings) > 0
 	for _, to := range a.nearby {
-		r, floor, ok := Reception{To: to}, a.floorPower, false
+		r, floor := Reception{To: to}, a.floorPower
 		if r.Linked = len(links) > 0 && links[0].To == to; r.Linked {
 			links, floor = links[1:], 0
 		} else if !t.script.allows(from, to) {
 			continue
 		}
+		var ok bool
 		r.Signal, r.Power, ok = g.radio.Receive(from, to, radio.Distance(here, g.position(to)), g.gain(from, to), floor)
 		if r.Linked && scripted {
 			if s := t.script.settings[pair{from, to}]; s.hasSignal {

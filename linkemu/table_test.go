@@ -318,6 +318,35 @@ func TestGraphEvents(t *testing.T) {
 	}
 }
 
+func TestReachedFollowsEventsInAStillTable(t *testing.T) {
+	p := still(units.Point{}, units.Point{X: 25}, units.Point{X: 2500})
+	graph := *p
+	graph.Geometric, graph.Links = false, []plan.Link{{To: 1, Signal: -65}}
+	for p, rest := range map[*plan.Plan]string{p: "2 -105 false;", &graph: ""} {
+		table := linkemu.NewTable(p)
+		for _, step := range []struct {
+			event plan.Event
+			want  string
+		}{
+			{plan.Event{Action: plan.Restore, Peer: 1}, "1 -65 true;" + rest},
+			{plan.Event{Action: plan.SetLink, Peer: 1, Change: plan.LinkChange{Signal: new(units.DBm(-120))}}, "1 -120 true;" + rest},
+			{plan.Event{Action: plan.Cut, Peer: 1}, rest},
+			{plan.Event{Action: plan.RadioOff}, ""},
+		} {
+			table.Apply(0, step.event)
+			for range 3 { // found, kept, recalled
+				got := ""
+				for _, r := range table.AppendReached(nil, 0, -110) {
+					got += fmt.Sprintf("%d %.0f %v;", r.To, 10*math.Log10(r.Power), r.Linked)
+				}
+				if got != step.want {
+					t.Fatalf("after %+v: got %q, want %q", step.event, got, step.want)
+				}
+			}
+		}
+	}
+}
+
 func TestOnlyEventsMoveNodesPastTheDuration(t *testing.T) {
 	p := walkers(2, 1)
 	p.Duration, p.Area = time.Second, [2]units.Metres{100, 100}
