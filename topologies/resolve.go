@@ -101,12 +101,17 @@ func (r *resolver) header(seed *int64) {
 	s.Seed = cmp.Or(seed, s.Seed, new(int64(1)))
 	s.Seed = new(*s.Seed)
 	s.Capture = r.choose("capture", s.Capture, string(plan.CaptureHeaders), string(plan.CaptureFull), string(plan.CaptureNone))
+	if s.Radiotap && s.Capture == string(plan.CaptureNone) {
+		r.failKey("radiotap", "radiotap is a form of the capture file, and capture: none writes no file; remove one of the two")
+	}
 	s.ARP = cmp.Or(s.ARP, new(false))
 	dir, err := filepath.Abs(r.dir)
 	if err != nil {
 		r.fail("", "cannot find the scenario's folder: %v", err)
 	}
-	*r.plan = plan.Plan{Name: s.Name, Seed: *s.Seed, Dir: dir, Capture: plan.Capture(s.Capture), ARP: *s.ARP, IPv6: r.ipv6()}
+	*r.plan = plan.Plan{
+		Name: s.Name, Seed: *s.Seed, Dir: dir, Capture: plan.Capture(s.Capture), Radiotap: s.Radiotap, ARP: *s.ARP, IPv6: r.ipv6(),
+	}
 }
 
 // ipv6 says whether nodes have global IPv6 addresses, which any IPv6 flow implies.
