@@ -117,4 +117,15 @@ func (r *resolver) checkChannelRate(p path, rate BitRate) {
 }
 
 // channel comes after the radios, the links and the events.
-func (r *resolver) channel() {}
+func (r *resolver) channel() {
+	if !r.plan.Channel.CSMA {
+		return
+	}
+	for _, link := range r.plan.Links {
+		if to := &r.plan.Nodes[link.To]; link.Signal < to.Radio.Sensitivity {
+			r.warn("links", "the link from %s to %s is weaker than the sensitivity of %s, so under mac: csma it may carry nothing; raise its rssi, or lower sensitivity",
+				r.plan.Nodes[link.From].Name, to.Name, show(to.Radio.Sensitivity))
+			return
+		}
+	}
+}

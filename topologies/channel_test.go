@@ -51,3 +51,14 @@ func TestChannelErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestWeakLinkWarns(t *testing.T) {
+	for rssi, want := range map[string]int{"-90dBm": 0, "-95dBm": 1} {
+		var warnings []string
+		text := "radio: {mac: csma}\nlinks: [{from: a, to: b, rssi: " + rssi + "}]"
+		_, err := load(strings.NewReader(text), "s.yaml", t.TempDir(), Options{Warn: func(w string) { warnings = append(warnings, w) }})
+		if err != nil || len(warnings) != want {
+			t.Errorf("at %s: %v, %q", rssi, err, warnings)
+		}
+	}
+}

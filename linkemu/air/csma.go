@@ -35,6 +35,7 @@ type csma struct {
 	arrivals schedule // what waits to be handed over
 	buffers  pool
 	reached  []linkemu.Reception // scratch
+	spare    [][]hearing         // of frames that have ended; the last is the likeliest to be in the cache
 
 	backoffs, fading, errors, jitter *rand.Rand
 }
@@ -44,6 +45,7 @@ type station struct {
 	receiver
 	access
 	transmission
+	strength               strength
 	overhears, needsSignal bool
 }
 
@@ -130,14 +132,14 @@ func (m *csma) step(by time.Duration) bool {
 }
 
 // arrive sets a frame that a node has decoded on its way up, after the link's delay.
-func (m *csma) arrive(from int32, h *hearing, q *plan.Quality) {
+func (m *csma) arrive(from, to int32, q *plan.Quality) {
 	sender := &m.stations[from]
-	f := flight{due: m.now + q.Delay, from: from, to: h.node, rate: sender.rate.Bits, buffer: sender.queue.front().buffer}
+	f := flight{due: m.now + q.Delay, from: from, to: to, rate: sender.rate.Bits, buffer: sender.queue.front().buffer}
 	if q.Jitter > 0 {
 		f.due += time.Duration(m.jitter.Int64N(2*int64(q.Jitter)+1)) - q.Jitter
 	}
-	if m.stations[h.node].needsSignal {
-		f.signal = h.signal()
+	if s := &m.stations[to]; s.needsSignal {
+		f.signal = s.strength.signal()
 	}
 	f.buffer.users++
 	m.arrivals.add(&f, f.due == m.now)

@@ -31,6 +31,9 @@ func crowd(kind string, nodes int) *plan.Plan {
 		p.Propagation.PathLoss = plan.Disc
 	}
 	for i := range p.Nodes {
+		if kind == "ideal" {
+			p.Nodes[i].Radio.Quality.Rate = 0
+		}
 		p.Nodes[i].Radio.Range, p.Nodes[i].Mobility.Model = 300, plan.Static
 		if kind == "disc-walking" || kind == "free-space-walking" {
 			p.Nodes[i].Mobility = plan.Mobility{Model: plan.RandomWaypoint, Speed: plan.Span[units.Speed]{Min: 1.4, Max: 1.4}}
@@ -46,14 +49,21 @@ func benchmarkChannel(b *testing.B, p *plan.Plan) {
 	var now, tick time.Duration
 	var deliveries int
 	count := func(Delivery) { deliveries++ }
-	b.ReportAllocs()
-	for b.Loop() {
+	send := func() {
 		if now += gap; now >= tick && table.Moving() {
 			table.Advance(now)
 			tick += linkemu.Tick
 		}
 		medium.Deliver(now, count)
 		medium.Send(now, random.IntN(len(p.Nodes)), frame)
+	}
+	for range 10 * len(p.Nodes) { // until each node has its queue and its audience
+		send()
+	}
+	deliveries = 0
+	b.ReportAllocs()
+	for b.Loop() {
+		send()
 	}
 	b.ReportMetric(float64(deliveries)/float64(b.N), "deliveries/op")
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/wifi"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // In place of a node's number.
@@ -85,7 +84,7 @@ func (m *csma) backOff(node int32) {
 		return
 	}
 	if m.now > s.countFrom {
-		s.countFrom += (m.now - s.countFrom + slot - 1) / slot * slot
+		s.countFrom += (m.now - s.countFrom + slot - 1).Truncate(slot)
 	}
 	if s.phase == contending {
 		m.timers.set(node, m.accessTime(s), false)
@@ -207,16 +206,16 @@ func (m *csma) finish(node int32) {
 func (m *csma) wantsACK(sender *station) bool { return m.plan.Channel.ACKs && sender.to != everyone }
 
 // decoded acts on a frame that a node has received whole.
-func (m *csma) decoded(from int32, h *hearing, link *linkemu.Link) {
-	sender, s := &m.stations[from], &m.stations[h.node]
-	addressed := sender.to == h.node
+func (m *csma) decoded(from, node int32, link *plan.Quality) {
+	sender, s := &m.stations[from], &m.stations[node]
+	addressed := sender.to == node
 	if s.phase == awaitingACK {
-		m.timers.clear(h.node)
+		m.timers.clear(node)
 		if addressed && sender.answering {
 			m.discard(s)
-			m.backOff(h.node)
+			m.backOff(node)
 		} else {
-			m.unacknowledged(h.node)
+			m.unacknowledged(node)
 		}
 	}
 	if sender.answering {
@@ -225,17 +224,17 @@ func (m *csma) decoded(from int32, h *hearing, link *linkemu.Link) {
 	wanted := addressed || sender.to == everyone || s.overhears
 	if !m.wantsACK(sender) {
 		if wanted {
-			m.arrive(from, h, &link.Quality)
+			m.arrive(from, node, link)
 		}
 		return
 	}
-	if wanted && !slices.Contains(sender.served, h.node) {
-		sender.served = append(sender.served, h.node)
-		m.arrive(from, h, &link.Quality)
+	if wanted && !slices.Contains(sender.served, node) {
+		sender.served = append(sender.served, node)
+		m.arrive(from, node, link)
 	}
 	if rate := m.standard.ACKRate(sender.rate); addressed {
 		s.answering, s.to, s.rate = true, from, rate
-		m.timers.set(h.node, m.now+m.standard.SIFS, false)
+		m.timers.set(node, m.now+m.standard.SIFS, false)
 	} else {
 		s.reservedTo = max(s.reservedTo, m.now+m.standard.SIFS+m.standard.Airtime(wifi.ACKLen, rate))
 	}

@@ -2,6 +2,7 @@ package air
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/units"
@@ -57,22 +58,26 @@ type transmission struct {
 	to         int32
 	rate       *wifi.Rate
 	start, end time.Duration
-	heard      []hearing
+	heard      []hearing // while it is on the air
 }
 
 // hearing is one transmission at one node.
 type hearing struct {
 	node  int32
 	power power
-	mean  units.DBm
-	fade  float64
 }
 
-func (h *hearing) signal() units.DBm {
-	if h.fade == 1 {
-		return h.mean
+// strength is that of the frame that a node follows. Few frames are delivered, so the logarithm waits.
+type strength struct {
+	mean units.DBm
+	fade float64
+}
+
+func (s strength) signal() units.DBm {
+	if s.fade == 1 {
+		return s.mean
 	}
-	return h.mean + units.DBm(10*math.Log10(h.fade))
+	return s.mean + units.DBm(10*math.Log10(s.fade))
 }
 
 // tuneReceivers puts each node's noise so far under its sensitivity that a lone frame at the edge of
@@ -109,23 +114,33 @@ func (m *csma) radiate(node int32, bytes int) {
 	m.timers.set(node, s.end, true)
 
 	m.reached = m.table.AppendReached(m.reached[:0], int(node), m.faintest)
-	s.heard = s.heard[:0]
-	for _, r := range m.reached {
+	var heard []hearing
+	if last := len(m.spare) - 1; last >= 0 {
+		heard, m.spare = m.spare[last][:0], m.spare[:last]
+	}
+	heard = slices.Grow(heard, len(m.reached))
+	for i := range m.reached {
+		r := &m.reached[i]
 		listener := &m.stations[r.To]
 		fade := m.table.Fade(m.fading)
-		h := hearing{int32(r.To), powerOf(r.Power * listener.perMilliwatt * fade), r.Signal, fade}
-		s.heard = append(s.heard, h)
+		h := hearing{int32(r.To), powerOf(r.Power * listener.perMilliwatt * fade)}
+		heard = append(heard, h)
 		m.settle(&listener.receiver)
 		listener.energy += h.power
-		if !listener.onAir {
-			m.detect(&listener.receiver, node, h.power, r.Linked)
+		if detectable := !listener.onAir && (r.Linked || h.power >= listener.threshold); detectable || listener.locked != nobody {
+			if m.detect(&listener.receiver, h.power) && detectable {
+				listener.locked, listener.wanted, listener.hazard, listener.since = node, h.power, 0, m.now
+				listener.strength = strength{r.Signal, fade}
+			}
 		}
 		m.sense(h.node, listener)
 	}
+	s.heard = heard
 }
 
-// detect decides which frame a receiver follows as a new one begins.
-func (m *csma) detect(r *receiver, from int32, p power, linked bool) {
+// detect reports whether a receiver can turn to a frame that begins. That frame may also spoil the
+// preamble of the one that it has just begun to follow.
+func (m *csma) detect(r *receiver, p power) bool {
 	needs := detectionRatio
 	if r.locked != nobody {
 		if m.now-m.stations[r.locked].start > m.senseTime {
@@ -134,9 +149,7 @@ func (m *csma) detect(r *receiver, from int32, p power, linked bool) {
 			r.locked = nobody // two preambles at once
 		}
 	}
-	if (linked || p >= r.threshold) && r.standsOut(p, needs) {
-		r.locked, r.wanted, r.hazard, r.since = from, p, 0, m.now
-	}
+	return r.standsOut(p, needs)
 }
 
 func (r *receiver) standsOut(p power, by float64) bool {
@@ -169,8 +182,7 @@ func (m *csma) fallSilent(node int32) {
 	s := &m.stations[node]
 	s.onAir = false
 	links := m.table.From(int(node)) // in the order of heard
-	for i := range s.heard {
-		h := &s.heard[i]
+	for _, h := range s.heard {
 		listener := &m.stations[h.node]
 		m.settle(&listener.receiver)
 		listener.energy -= h.power
@@ -181,11 +193,12 @@ func (m *csma) fallSilent(node int32) {
 			linked := len(links) > 0 && links[0].To == int(h.node)
 			listener.locked = nobody
 			if listener.garbled = !linked || !m.survives(listener.hazard, links[0].Quality.Loss); !listener.garbled {
-				m.decoded(node, h, &links[0])
+				m.decoded(node, h.node, &links[0].Quality)
 			}
 		}
 		m.sense(h.node, listener)
 	}
+	m.spare, s.heard = append(m.spare, s.heard), nil
 }
 
 func (m *csma) survives(hazard float64, loss units.Ratio) bool {

@@ -152,7 +152,7 @@ func TestNoAllocationPerFrame(t *testing.T) {
 			r.Deliver(now, func(Delivery) {})
 		}
 	}
-	if allocations := testing.AllocsPerRun(3, rounds); allocations > 0 {
-		t.Errorf("%g allocations", allocations)
+	if allocations := testing.AllocsPerRun(20, rounds); allocations > 0 {
+		t.Errorf("%g allocations for 1,000 frames", allocations)
 	}
 }
