@@ -27,6 +27,7 @@ func (r *Resolved) CheckEvent(event Event, at time.Duration, past []plan.Event) 
 	if event.At != nil {
 		checker.fail("event", "an event in a running lab happens at once; leave out at")
 	}
+	checker.checkChannelLink("event.link", event.Link)
 	t.play("event", event, &checked)
 	checked.At = at
 	var faults []error
