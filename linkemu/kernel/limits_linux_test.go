@@ -33,6 +33,8 @@ func TestWhatAPlanNeeds(t *testing.T) {
 	radio.Nodes[1].Radio.Quality.Delay = time.Millisecond
 	shared, wireless := link(plan.Quality{}), link(plan.Quality{})
 	shared.Channel.CSMA, wireless.Radiotap = true, true
+	fading := link(plan.Quality{})
+	fading.Propagation.Fading = 1
 	for name, c := range map[string]struct {
 		plan    *plan.Plan
 		netem   bool
@@ -40,6 +42,7 @@ func TestWhatAPlanNeeds(t *testing.T) {
 	}{
 		"loss alone":          {plan: link(plan.Quality{Loss: 0.5, Queue: 100})},
 		"a shared channel":    {plan: shared, refusal: "mac: csma"},
+		"fading":              {plan: fading, refusal: "fading"},
 		"radiotap":            {plan: wireless, refusal: "radiotap"},
 		"a delay":             {plan: link(plan.Quality{Delay: time.Microsecond}), netem: true},
 		"a rate":              {plan: link(plan.Quality{Rate: 8}), netem: true},

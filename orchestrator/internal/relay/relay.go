@@ -134,6 +134,8 @@ func (r *Relay) serve() {
 
 		switch {
 		case r.ring.waiting():
+		case pending && r.Plan.Channel.CSMA:
+			wait.afterRest(next)
 		case pending:
 			wait.until(next)
 		default:

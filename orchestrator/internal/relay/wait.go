@@ -16,6 +16,12 @@ const (
 	maxCredit     = 20 * time.Millisecond
 )
 
+// Most steps of a shared channel deliver nothing, and they come in clusters: the end of a frame, its
+// ACK, the next back-off. The medium plays each at its own time however late it is asked. So there the
+// relay never watches the clock, and rests between rounds, which takes a cluster in one wake-up. A frame
+// that is alone on the air for longer than the rest is not held up by it.
+const rest = 300 * time.Microsecond
+
 // waiter waits on a thread of its own, because Go's timers are a millisecond late.
 type waiter struct {
 	uptime  func() time.Duration
@@ -45,6 +51,9 @@ func (w *waiter) until(due time.Duration) {
 		w.spentUntil += (now - began) * watchingShare
 	}
 }
+
+// afterRest returns at a time or after the rest, whichever is later, or when a frame may have come in.
+func (w *waiter) afterRest(due time.Duration) { w.sleep(max(due-w.uptime(), rest)) }
 
 func (w *waiter) sleep(wait time.Duration) {
 	timeout := unix.NsecToTimespec(int64(max(wait, 0)))
