@@ -83,6 +83,7 @@ func (r *resolver) routingAt(p path, own *Routing, below Routing) plan.Routing {
 	}
 	if sound {
 		r.validateOptions(p, options, inherits)
+		r.checkNeedForACKs(p, options)
 	}
 	return plan.Routing{Protocol: own.Protocol, Options: options}
 }
@@ -131,6 +132,17 @@ func (r *resolver) validateOptions(p path, options any, inherits bool) {
 			}
 		}
 		r.fail(at, "%s", strings.TrimSpace(line))
+	}
+}
+
+// checkNeedForACKs refuses an option that only a failed unicast would put to use.
+func (r *resolver) checkNeedForACKs(p path, options any) {
+	needy, asks := options.(interface{ NeedsACKs() string })
+	if !asks || r.plan.Channel.ACKs {
+		return
+	}
+	if key := needy.NeedsACKs(); key != "" && (p == "routing" || r.given(p.key(key))) {
+		r.fail(p.key(key), "%s has no effect without ACKs; use radio: {mac: csma} with acks on, or remove this key", key)
 	}
 }
 
