@@ -46,7 +46,7 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 		loops:   loops,
 		flows:   newFlowSet(p, limits, routes),
 	}
-	a.routing = newConvergence(p, routes)
+	a.routing = newConvergence(p, routes, buildsTables(p, decoders))
 	a.tracer = newTracer(routes, a.flows.links)
 	loops.trace = a.tracer.trace
 	return a

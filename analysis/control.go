@@ -18,6 +18,9 @@ type Decoder struct {
 	Port     uint16
 	// Messages reports each message in a UDP payload, which a capture may have cut short. It may be nil.
 	Messages func(payload []byte, report func(name string, size int))
+	// OnDemand says that the protocol finds routes only when traffic needs them. A run in which a
+	// node has it then has no convergence to measure.
+	OnDemand bool
 }
 
 const (

@@ -34,6 +34,14 @@ type phase struct {
 
 func (p *phase) isRight() bool { return len(p.turns)%2 == 1 }
 
+// turn forgets the turns that no end of the run can still fall before.
+func (p *phase) turn(at time.Duration) {
+	const longestTeardown = 10 * time.Minute
+	if p.turns = append(p.turns, at); len(p.turns) > 2 && p.turns[2] < at-longestTeardown {
+		p.turns = p.turns[2:]
+	}
+}
+
 // reachCheck is an expectation that one node reaches another.
 type reachCheck struct {
 	number   int // among the expectations
@@ -43,8 +51,9 @@ type reachCheck struct {
 
 // convergence follows the state of the routes through the events.
 type convergence struct {
-	audit  *audit
-	phases []*phase
+	audit    *audit
+	measured bool // without it, only the reach checks are made
+	phases   []*phase
 
 	// Events with one stamp are judged together.
 	at      time.Duration
@@ -57,13 +66,25 @@ type convergence struct {
 	reached map[int]bool
 }
 
-func newConvergence(p *plan.Plan, routes *tables) *convergence {
+// buildsTables says that the nodes try to have routes between all pairs.
+func buildsTables(p *plan.Plan, decoders []Decoder) (builds bool) {
+	for i := range p.Nodes {
+		protocol := p.Nodes[i].Routing.Protocol
+		if slices.ContainsFunc(decoders, func(d Decoder) bool { return d.OnDemand && d.Protocol == protocol }) {
+			return false
+		}
+		builds = builds || protocol != plan.ProtocolNone
+	}
+	return builds
+}
+
+func newConvergence(p *plan.Plan, routes *tables, measured bool) *convergence {
 	c := &convergence{
 		audit: newAudit(newMesh(routes)), phases: []*phase{{text: "start", events: 1}}, changed: true,
-		hasIPv6: p.IPv6, reached: map[int]bool{},
+		measured: measured, hasIPv6: p.IPv6, reached: map[int]bool{},
 	}
 	c.chooseFamilies()
-	routes.onChange = c.audit.routeChanged
+	routes.onChange, routes.isWatched = c.audit.routeChanged, func() bool { return len(c.audit.proven) > 0 }
 	for number, e := range p.Expect {
 		if e.Key == plan.Reaches {
 			c.checks = append(c.checks, reachCheck{number, judgingTime(p, e.Window.From), e.Pair.From, e.Pair.To})
@@ -123,9 +144,9 @@ func (c *convergence) before(now time.Duration) {
 		return
 	}
 	c.audit.tables.findLoops(now)
-	if current := c.phases[len(c.phases)-1]; c.changed && !current.closed {
+	if current := c.phases[len(c.phases)-1]; c.measured && c.changed && !current.closed {
 		if right := c.audit.tables.openCount == 0 && c.audit.inOrder(); right != current.isRight() {
-			current.turns = append(current.turns, c.at)
+			current.turn(c.at)
 		}
 	}
 	for ; len(c.checks) > 0 && c.checks[0].at < now; c.checks = c.checks[1:] {
@@ -164,7 +185,9 @@ func (c *convergence) take(e evidence.Event) {
 
 // summarize leaves out what came after the run's end, when the lab was taken down.
 func (c *convergence) summarize(s *Summary, end time.Duration) {
-	c.before(never)
+	if c.before(never); !c.measured {
+		return
+	}
 	phases := slices.DeleteFunc(c.phases, func(p *phase) bool { return p.from > 0 && p.from >= end })
 	s.Convergence = make([]Convergence, len(phases))
 	convergedAt := never

@@ -288,3 +288,20 @@ func BenchmarkConvergence(b *testing.B) {
 		})
 	}
 }
+
+func TestConvergenceNeedsFullTables(t *testing.T) {
+	for protocols, want := range map[[3]string]string{
+		{"none", "none", "none"}: "[0,null,true]",
+		{"olsr", "olsr", "aodv"}: "[0,null,true]",
+		{"none", "olsr", "olsr"}: "[1,1,true]",
+	} {
+		s := triangle()
+		s.decoders = []Decoder{{Protocol: "aodv", Port: 654, OnDemand: true}, {Protocol: "olsr", Port: 698}}
+		s.plan.Expect = []plan.Expectation{{Key: plan.Reaches, Op: "==", Value: 1, Pair: &plan.Pair{To: 1}, Window: &plan.Window{From: 2 * sec}}}
+		for node, protocol := range protocols {
+			s.plan.Nodes[node].Routing.Protocol = protocol
+		}
+		got := s.analyse(t)
+		equal(t, fmt.Sprint(protocols), []any{len(got.Convergence), got.Totals.Convergence, got.Expectations[0].Passed}, want)
+	}
+}

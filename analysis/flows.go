@@ -2,10 +2,12 @@ package analysis
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/traffic"
 )
 
 // flowSet accounts for every packet of the scenario's flows.
@@ -14,10 +16,12 @@ type flowSet struct {
 	horizon  time.Duration
 	links    *links
 	flows    []*flowState
+	busy     []*flowState // those with something to settle, of what may be thousands
 	scopes   *scopes
 	segments segments
 
 	waiting     []evidence.Traffic // to be put in order
+	waitingRoom room[evidence.Traffic]
 	lastRecord  time.Duration
 	cutOffAt    time.Duration // when the traffic records break off, or never
 	framesUntil time.Duration // how far frames cover the run
@@ -28,14 +32,17 @@ type flowSet struct {
 type flowState struct {
 	plan.Flow
 	number int
+	busy   bool
 	ledger
 	gaps
 	counts
 	delays delays
 
 	routes, routesBack *destination
+	path, pathBack     witness
 	connection         connection
 	overdue            map[int]time.Duration // when a bulk flow's settled and missing records were due
+	timetable          *traffic.Timetable    // of a paced flow, once a packet has come that late
 }
 
 type counts struct{ sent, delivered, deliveredOn, hadPath, looped, hops, hopSamples int64 }
@@ -66,14 +73,14 @@ func (fs *flowSet) record(t evidence.Traffic) {
 	}
 	if f := fs.flows[t.Flow]; t.Kind == evidence.Sent {
 		// The source's route must be looked up now, before the tables move on.
-		if p := f.find(t.Seq, t.At); p != nil && f.Type == plan.TCP {
+		if p := fs.packet(f, t.Seq, t.At); p != nil && f.Type == plan.TCP {
 			fs.strand(f, p, t.At)
 		} else if p != nil && !p.seen {
 			fs.hold(f, &p.journey, f.From, t.At)
 		}
 	}
 	fs.lastRecord = max(fs.lastRecord, t.At)
-	fs.waiting = append(fs.waiting, t)
+	fs.waiting = fs.waitingRoom.append(fs.waiting, t)
 	for i := len(fs.waiting) - 1; i > 0 && fs.waiting[i-1].At > t.At; i-- {
 		fs.waiting[i-1], fs.waiting[i] = t, fs.waiting[i-1]
 	}
@@ -91,10 +98,24 @@ func (fs *flowSet) settle(now time.Duration) {
 	}
 	fs.passSegments(now - disorder)
 	fs.links.moveTo(now - disorder)
-	for _, f := range fs.flows {
+	fs.busy = slices.DeleteFunc(fs.busy, func(f *flowState) bool {
 		f.settle(now-fs.horizon, func(p *flowPacket) { fs.judge(f, p) })
 		fs.forgetSegments(&f.connection, now-2*fs.horizon)
+		f.busy = len(f.packets) > 0 || len(f.connection.missing) > 1
+		return !f.busy
+	})
+}
+
+func (fs *flowSet) markBusy(f *flowState) {
+	if !f.busy {
+		f.busy, fs.busy = true, append(fs.busy, f)
 	}
+}
+
+// packet is nil for one that is settled or that the flow cannot have reached.
+func (fs *flowSet) packet(f *flowState, seq int, now time.Duration) *flowPacket {
+	fs.markBusy(f)
+	return f.find(seq, now)
 }
 
 func (fs *flowSet) apply(t evidence.Traffic) {
@@ -105,7 +126,7 @@ func (fs *flowSet) apply(t evidence.Traffic) {
 	case evidence.FlowOff:
 		f.switchOff(t.At)
 	case evidence.Sent, evidence.Refused:
-		p := f.find(t.Seq, t.At)
+		p := fs.packet(f, t.Seq, t.At)
 		if p == nil || p.sent {
 			fs.strays++
 			return
@@ -118,10 +139,10 @@ func (fs *flowSet) apply(t evidence.Traffic) {
 }
 
 func (fs *flowSet) arrive(f *flowState, t evidence.Traffic) {
-	if p := f.find(t.Seq, t.At); p != nil {
+	if p := fs.packet(f, t.Seq, t.At); p != nil {
 		if !p.arrived {
 			p.arrived, p.arrivedAt = true, t.At
-			f.countGoodput()
+			f.countGoodput(t.At)
 		}
 		sentAt := t.At
 		if p.sent {
@@ -138,20 +159,34 @@ func (fs *flowSet) arrive(f *flowState, t evidence.Traffic) {
 		fs.strays++
 		return
 	}
-	due := f.Start + time.Duration(t.Seq)*f.Interval
-	if f.Bulk {
-		due = f.overdue[t.Seq]
-		delete(f.overdue, t.Seq)
+	due, scheduled := fs.dueTime(f, t.Seq)
+	if !scheduled {
+		fs.strays++
+		return
 	}
 	if first {
-		f.countGoodput()
+		f.countGoodput(t.At)
 		fs.deliver(f, due, t.At-due)
 	}
 	f.arrival(t.At, due)
 }
 
-func (f *flowState) countGoodput() {
-	if f.on {
+// dueTime is for a packet that arrives after it was settled.
+func (fs *flowSet) dueTime(f *flowState, seq int) (time.Duration, bool) {
+	if f.Bulk {
+		defer delete(f.overdue, seq)
+		return f.overdue[seq], true
+	}
+	if f.timetable == nil {
+		f.timetable = traffic.NewTimetable(fs.plan, f.number)
+	}
+	return f.timetable.Due(seq)
+}
+
+// countGoodput takes in a paced packet that arrives in a pause, or short periods would count next to
+// nothing. A bulk flow's queue drains then, which would lift it above the rate of its path.
+func (f *flowState) countGoodput(at time.Duration) {
+	if f.on || f.Pauses() && !f.Bulk && at < f.Stop {
 		f.deliveredOn++
 	}
 }

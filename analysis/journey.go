@@ -73,7 +73,7 @@ func (fs *flowSet) see(s sighting, ip *packet.IP, step progress) {
 	if _, target := f.ends(m.back); m.kind != f.Type || ip.Dst != f.Address(target) {
 		return
 	}
-	p := f.find(m.Seq, s.at)
+	p := fs.packet(f, m.Seq, s.at)
 	if p == nil || p.back && !m.back { // a copy of a request that is answered already
 		return
 	}
@@ -117,7 +117,7 @@ func (fs *flowSet) hold(f *flowState, j *journey, node int, at time.Duration) {
 // notePath must be called in the order of time.
 func (fs *flowSet) notePath(f *flowState, j *journey, at time.Duration) {
 	fs.links.moveTo(at)
-	out := fs.links.pathExists(f.From, f.To)
-	j.noWayBack = out && f.NeedsWayBack() && !fs.links.pathExists(f.To, f.From)
+	out := fs.links.graph.pathExists(f.From, f.To, &f.path)
+	j.noWayBack = out && f.NeedsWayBack() && !fs.links.graph.pathExists(f.To, f.From, &f.pathBack)
 	j.hadPath = out && !j.noWayBack
 }

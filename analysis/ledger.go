@@ -21,6 +21,7 @@ type flowPacket struct {
 type ledger struct {
 	first   int
 	packets []flowPacket
+	room    room[flowPacket]
 	missing []uint64 // a ring with a bit for each settled packet: it was sent and has not arrived
 }
 
@@ -31,7 +32,7 @@ func (l *ledger) find(seq int, now time.Duration) *flowPacket {
 		return nil
 	}
 	for len(l.packets) <= i {
-		l.packets = append(l.packets, flowPacket{touchedAt: now})
+		l.packets = l.room.append(l.packets, flowPacket{touchedAt: now})
 	}
 	p := &l.packets[i]
 	p.touchedAt = max(p.touchedAt, now)
@@ -48,6 +49,9 @@ func (l *ledger) settle(before time.Duration, judge func(*flowPacket)) {
 			*word |= bit
 		}
 		l.first++
+	}
+	if len(l.packets) == 0 {
+		l.packets, l.room = nil, nil // the flow may be over
 	}
 }
 

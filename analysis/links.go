@@ -1,9 +1,6 @@
 package analysis
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 type link struct{ from, to int }
 
@@ -20,20 +17,11 @@ type links struct {
 
 	// The graph lags behind the events, to stand at the time of the traffic record being judged.
 	pending []linkChange
-	out     [][]int
-	trees   []*reachTree
-	bySrc   map[int]*reachTree
-	queue   []int
-}
-
-// reachTree is a search tree from one source. Few changes of a link alter what it reaches.
-type reachTree struct {
-	parent []int32 // nobody: not reached
-	stale  bool
+	graph   *graph
 }
 
 func newLinks(nodes int, memory time.Duration) *links {
-	return &links{memory: memory, history: map[link][]linkChange{}, out: make([][]int, nodes), bySrc: map[int]*reachTree{}}
+	return &links{memory: memory, history: map[link][]linkChange{}, graph: newGraph(nodes)}
 }
 
 func (l *links) record(c linkChange) {
@@ -75,38 +63,6 @@ func (l *links) lastBreak(which link, from, until time.Duration) (at time.Durati
 // moveTo brings the graph up to a time.
 func (l *links) moveTo(at time.Duration) {
 	for ; len(l.pending) > 0 && l.pending[0].at <= at; l.pending = l.pending[1:] {
-		c := l.pending[0]
-		if c.up {
-			l.out[c.from] = append(l.out[c.from], c.to)
-		} else {
-			l.out[c.from] = slices.DeleteFunc(l.out[c.from], func(to int) bool { return to == c.to })
-		}
-		for _, tree := range l.trees {
-			extends := c.up && tree.parent[c.from] != nobody && tree.parent[c.to] == nobody
-			severs := !c.up && int(tree.parent[c.to]) == c.from
-			tree.stale = tree.stale || extends || severs
-		}
+		l.graph.change(l.pending[0].link, l.pending[0].up)
 	}
-}
-
-func (l *links) pathExists(from, to int) bool {
-	tree := l.bySrc[from]
-	if tree == nil {
-		tree = &reachTree{parent: make([]int32, len(l.out)), stale: true}
-		l.bySrc[from], l.trees = tree, append(l.trees, tree)
-	}
-	if tree.stale {
-		for i := range tree.parent {
-			tree.parent[i] = nobody
-		}
-		tree.stale, tree.parent[from], l.queue = false, int32(from), append(l.queue[:0], from)
-		for i := 0; i < len(l.queue); i++ {
-			for _, next := range l.out[l.queue[i]] {
-				if tree.parent[next] == nobody {
-					tree.parent[next], l.queue = int32(l.queue[i]), append(l.queue, next)
-				}
-			}
-		}
-	}
-	return tree.parent[to] != nobody
 }

@@ -56,7 +56,7 @@ func (m *mesh) part(a, b int) {
 	m.usable[a], m.usable[b] = without(m.usable[a], b), without(m.usable[b], a)
 }
 
-func without(nodes []int, node int) []int {
+func without[T comparable](nodes []T, node T) []T {
 	if i := slices.Index(nodes, node); i >= 0 {
 		return slices.Delete(nodes, i, i+1)
 	}
@@ -67,7 +67,7 @@ func without(nodes []int, node int) []int {
 func (m *mesh) nextHops(d *destination, node int) []int {
 	r := d.routeAt(node)
 	if r.onLink {
-		return m.tables.through[d.owner].next
+		return d.book.through(d.owner)
 	}
 	return r.next
 }

@@ -120,6 +120,7 @@ func (fs *flowSet) passSegments(until time.Duration) {
 			fs.lookAgain(g.sentAt)
 			fs.notePath(g.flow, &g.journey, g.sentAt)
 			g.flow.connection.missing = append(g.flow.connection.missing, g)
+			fs.markBusy(g.flow)
 			if g.flow.Bulk {
 				all.stalled = append(all.stalled, g)
 			}

@@ -27,8 +27,8 @@ type Summary struct {
 	Totals       Totals        `json:"totals"`
 	Flows        []Flow        `json:"flows"`
 	Loops        []Loop        `json:"loops"`
-	Convergence  []Convergence `json:"convergence"`
-	Control      []Control     `json:"control"` // nil without frames
+	Convergence  []Convergence `json:"convergence"` // nil if the nodes build no tables ahead of traffic
+	Control      []Control     `json:"control"`     // nil without frames
 	Timing       Timing        `json:"timing"`
 	Fidelity     Fidelity      `json:"fidelity"`
 }
@@ -94,7 +94,7 @@ type Totals struct {
 	MeanHops       *float64 `json:"mean_hops"`
 	ControlPackets *int64   `json:"control_packets"`
 	ControlBytes   *int64   `json:"control_bytes"`
-	Convergence    *float64 `json:"convergence"` // the longest; nil if the routes did not always converge
+	Convergence    *float64 `json:"convergence"` // the longest; nil if the routes did not always converge, or need not
 }
 
 // Cause is what took a packet, or most of the packets of a cut.

@@ -17,13 +17,14 @@ type tables struct {
 	roots        []*destination        // those within no other
 	divided      map[netip.Prefix]bool // prefixes with a destination inside
 	byNode       []*destination        // each node's IPv4 address
-	through      []route               // for each node, the plain route through it
+	book         *routeBook
 
 	// Changes with one stamp are judged together: what holds for no time is not a loop.
 	changed   []tableChange
 	changedAt time.Duration
 	onChange  func(d *destination, node int)
-	openCount int // of loops
+	isWatched func() bool // onChange has a use for changes
+	openCount int         // of loops
 
 	cameFrom []int // for searches; nobody between them
 	queue    []int
@@ -38,11 +39,7 @@ type destination struct {
 	children []*destination
 	routes   versions // for just this prefix
 	open     []*episode
-}
-
-type route struct {
-	next   []int // none: the packet goes to no further router
-	onLink bool
+	book     *routeBook
 }
 
 type tableChange struct {
@@ -52,12 +49,11 @@ type tableChange struct {
 
 func newTables(nodes int, loops *loopLog) *tables {
 	t := &tables{
-		onChange: func(*destination, int) {},
-		nodes:    nodes, loops: loops, destinations: map[netip.Prefix]*destination{},
+		onChange: func(*destination, int) {}, isWatched: func() bool { return false }, book: newRouteBook(nodes),
+		nodes: nodes, loops: loops, destinations: map[netip.Prefix]*destination{},
 		divided: map[netip.Prefix]bool{}, cameFrom: slices.Repeat([]int{nobody}, nodes),
 	}
 	for node := range nodes {
-		t.through = append(t.through, route{next: []int{node}})
 		t.byNode = append(t.byNode, t.add(netip.PrefixFrom(address.IPv4(node), 32), node, nil))
 		t.add(netip.PrefixFrom(address.IPv6(node), 128), node, nil)
 	}
@@ -65,7 +61,7 @@ func newTables(nodes int, loops *loopLog) *tables {
 }
 
 func (t *tables) add(prefix netip.Prefix, owner int, parent *destination) *destination {
-	d := &destination{prefix: prefix, owner: owner, parent: parent}
+	d := &destination{prefix: prefix, owner: owner, parent: parent, book: t.book}
 	siblings := &t.roots
 	if parent != nil {
 		siblings = &parent.children
@@ -89,6 +85,13 @@ func (t *tables) add(prefix netip.Prefix, owner int, parent *destination) *desti
 		t.divided[wider] = true
 	}
 	return d
+}
+
+func (t *tables) find(prefix netip.Prefix) *destination {
+	if node, ok := address.NodeOfIP(prefix.Addr()); ok && node < t.nodes && t.byNode[node].prefix == prefix {
+		return t.byNode[node]
+	}
+	return t.destinations[prefix]
 }
 
 // longest finds the longest known prefix of an address, up to so many bits.
@@ -116,7 +119,7 @@ func (t *tables) change(e evidence.Event) {
 	}
 	t.findLoops(e.At)
 	t.changedAt = e.At
-	d := t.destinations[prefix]
+	d := t.find(prefix)
 	if d == nil {
 		d = t.add(prefix, nobody, t.longest(prefix.Addr(), prefix.Bits()))
 		if d.parent != nil {
@@ -126,52 +129,44 @@ func (t *tables) change(e evidence.Event) {
 			}
 		}
 	}
-	var r *route
+	r := noRoute
 	if e.Kind == evidence.RouteSet {
-		r = t.routeOf(e.Node, e.Route)
+		r = t.book.idOf(e.Node, e.Route)
 	}
 	if d.routes.set(e.Node, t.nodes, r, e.At) {
 		t.markChanged(d, e.Node)
 	}
 }
 
-func (t *tables) routeOf(node int, r evidence.Route) *route {
-	if r.Reject || len(r.Via) == 0 {
-		return &route{onLink: !r.Reject}
-	}
-	var next []int
-	for _, via := range r.Via {
-		if hop, ok := address.NodeOfIP(via); ok && hop < t.nodes && hop != node {
-			next = append(next, hop)
-		}
-	}
-	if len(next) == 1 {
-		return &t.through[next[0]]
-	}
-	return &route{next: next}
-}
-
+// markChanged passes over what cannot matter: a route without a next hop opens no loop. So a subnet
+// that is on-link in every node costs nothing for each address in it.
 func (t *tables) markChanged(d *destination, node int) {
-	t.changed = append(t.changed, tableChange{d, node})
+	if t.openCount > 0 || len(d.routeAt(node).next) > 0 {
+		t.changed = append(t.changed, tableChange{d, node})
+	} else if !t.isWatched() {
+		return
+	}
 	t.onChange(d, node)
 	for _, child := range d.children {
-		if child.routes.current(node) == nil {
+		if child.routes.current(node) == noRoute {
 			t.markChanged(child, node)
 		}
 	}
 }
 
 // routeAt is the node's longest match.
-func (d *destination) routeAt(node int) (none route) {
+func (d *destination) routeAt(node int) route { return d.book.routes[d.matchAt(node)] }
+
+func (d *destination) matchAt(node int) routeID {
 	if node == d.owner {
-		return none
+		return noRoute
 	}
 	for ; d != nil; d = d.parent {
-		if r := d.routes.current(node); r != nil {
-			return *r
+		if r := d.routes.current(node); r != noRoute {
+			return r
 		}
 	}
-	return none
+	return noRoute
 }
 
 // isCovered says that longer prefixes hold all addresses of this one, as 0/1 and 128/1 do of 0/0.
@@ -231,7 +226,7 @@ func (t *tables) openLoops(d *destination, nodes []int) {
 				i := slices.Index(e.nodes, node)
 				return i >= 0 && e.nodes[(i+1)%len(e.nodes)] == next
 			})
-			if known {
+			if known || d.endsPlainly(next) {
 				continue
 			}
 			if ring := t.shortestRing(d, node, next); ring != nil {
@@ -240,6 +235,17 @@ func (t *tables) openLoops(d *destination, nodes []int) {
 			}
 		}
 	}
+}
+
+// endsPlainly says that single next hops lead from a node to an end, as they nearly always do.
+func (d *destination) endsPlainly(node int) bool {
+	const longestWalk = 255
+	for range min(d.book.nodes, longestWalk) {
+		if node = int(d.matchAt(node) - viaFirstNode); node < 0 || node >= d.book.nodes {
+			return node < 0
+		}
+	}
+	return false
 }
 
 // shortestRing searches breadth first for a way from next back to node.

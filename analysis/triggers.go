@@ -139,7 +139,7 @@ func (t *tracer) wayAt(d *destination, ring []int, at time.Duration) way {
 		r := d.routeAsOf(node, at)
 		w.since, w.known = max(w.since, r.since), w.known && r.known
 		if r.onLink && d.owner != nobody {
-			r.next = t.tables.through[d.owner].next
+			r.next = d.book.through(d.owner)
 		}
 		// A node that announces a prefix need not have a route for it.
 		announces := d.owner == nobody && (r.onLink || r.since < 0 && !slices.Contains(ring, node))

@@ -55,7 +55,7 @@ func TestExitCodes(t *testing.T) {
 func TestControlTraffic(t *testing.T) {
 	s := newScript(3)
 	s.plan.Nodes[1].Routing.Command = "router"
-	s.decoders = []Decoder{{"mine", 698, func(payload []byte, report func(string, int)) { report("HELLO", len(payload)) }}}
+	s.decoders = []Decoder{{Protocol: "mine", Port: 698, Messages: func(payload []byte, report func(string, int)) { report("HELLO", len(payload)) }}}
 	all, body := netip.MustParseAddr("255.255.255.255"), make([]byte, 200)
 	for node := range 2 {
 		for _, ip := range [][]byte{

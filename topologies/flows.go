@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
@@ -19,7 +20,7 @@ const (
 	maxRecordSize   = 1 << 16
 )
 
-// Flow is a constant stream of UDP packets, pings or TCP records or, with Random, that many between drawn pairs.
+// Flow is a stream of UDP packets, pings or TCP records or, with Random or Connections, many of them.
 type Flow struct {
 	From   string         `yaml:"from"`
 	To     string         `yaml:"to"`
@@ -31,6 +32,14 @@ type Flow struct {
 	Size   int            `yaml:"size"`
 	Start  *time.Duration `yaml:"start"`
 	Stop   *time.Duration `yaml:"stop"`
+
+	Arrivals string  `yaml:"arrivals"` // constant or poisson
+	OnTime   *Period `yaml:"on_time"`
+	OffTime  *Period `yaml:"off_time"`
+	// Connections is how many flows run at a time. Each is replaced after its Lifetime, and draws
+	// the ends that are not given.
+	Connections int     `yaml:"connections"`
+	Lifetime    *Period `yaml:"lifetime"`
 }
 
 // FlowRate is either payload bits or packets a second.
@@ -44,12 +53,18 @@ func (r *resolver) flows() {
 	var drawn []int   // the flows in the plan that still lack their ends
 	var entries []int // for each flow in the plan, its index in r.s.Flows
 	nodes := int64(len(r.plan.Nodes))
+	pools := subjects{}
 	for i, own := range r.s.Flows {
 		p := path("flows").item(i)
 		flow := r.carriage(p, &own)
 		r.timing(p, &own, &flow)
+		r.pattern(p, &own, &flow)
 		random := own.Random != 0 || r.given(p.key("random"))
 		switch {
+		case own.Connections != 0 || r.given(p.key("connections")):
+			r.checkConnections(p, &own, &flow)
+		case own.Lifetime != nil:
+			r.failKey(p.key("lifetime"), "lifetime is that of connections; add connections: 1, or end the flow with stop")
 		case !random:
 			ends, _ := r.pair(p.key("from"), p.key("to"), own.From, own.To)
 			flow.From, flow.To = ends.from, ends.to
@@ -70,7 +85,15 @@ func (r *resolver) flows() {
 			r.warn(p, "this flow is left out, since it starts at %s and the run ends at %s", show(flow.Start), show(r.plan.Duration))
 			continue
 		}
-		for range max(own.Random, 1) {
+		flows := slices.Repeat([]plan.Flow{flow}, max(own.Random, 1))
+		if room := maxFlows - len(r.plan.Flows); own.Connections > 0 {
+			subject := pools.next(strings.ToLower(own.From), strings.ToLower(own.To), flow.Start)
+			if flows = r.connections(own, flow, subject, room); len(flows) > room {
+				r.fail(p.key("lifetime"), "these connections make more than %d flows; use fewer, a longer lifetime or an earlier stop", maxFlows)
+				continue
+			}
+		}
+		for _, flow := range flows {
 			if random {
 				drawn = append(drawn, len(r.plan.Flows))
 			}
@@ -81,6 +104,7 @@ func (r *resolver) flows() {
 	r.s.Flows = kept
 	r.drawEnds(drawn)
 	r.checkEnds(entries)
+	r.nameDraws()
 }
 
 // checkEnds refuses a flow that its ends cannot carry, and gives each TCP flow its port.

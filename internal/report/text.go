@@ -148,6 +148,8 @@ func measurement(s *analysis.Summary, e analysis.Expectation) string {
 		return "the routes did not lead there"
 	case e.Key == plan.Reaches:
 		return "the routes led there"
+	case e.Key == "convergence" && e.Measured == nil && s.Convergence == nil:
+		return "convergence needs a protocol that builds full tables"
 	case e.Key == "convergence" && e.Measured == nil && s.Totals.Convergence == nil && !isScoped(e):
 		return "the routes had not converged by the end"
 	case e.Measured == nil:

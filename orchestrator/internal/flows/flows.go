@@ -5,6 +5,7 @@
 package flows
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
@@ -26,7 +27,7 @@ type Flows struct {
 	fail   func(error)
 
 	sinks      map[end]*sink
-	listeners  []*listener
+	listeners  map[int]*listener // by flow
 	streamLock sync.Mutex
 	streams    []*stream
 	working    sync.WaitGroup
@@ -40,7 +41,10 @@ type Flows struct {
 
 // Listen opens the receiving ends. fail is told of a fault that spoils the run.
 func Listen(p *plan.Plan, nodes []*node.Node, c *clock.Clock, record func(evidence.Traffic), fail func(error)) (*Flows, error) {
-	f := &Flows{plan: p, nodes: nodes, clock: c, record: record, fail: fail, sinks: map[end]*sink{}, closing: make(chan struct{})}
+	f := &Flows{
+		plan: p, nodes: nodes, clock: c, record: record, fail: fail,
+		sinks: map[end]*sink{}, listeners: map[int]*listener{}, closing: make(chan struct{}),
+	}
 	for number, flow := range p.Flows {
 		if err := f.openEnd(number); err != nil {
 			return nil, fmt.Errorf("receiving flows in %s: %w", nodes[endOf(flow).node].Name, err)
@@ -67,8 +71,16 @@ func (f *Flows) openEnd(number int) error {
 
 // Send runs every flow to its end, or until stop is closed.
 func (f *Flows) Send(stop <-chan struct{}) {
+	byStart := make([]int, len(f.plan.Flows))
+	for number := range byStart {
+		byStart[number] = number
+	}
+	slices.SortStableFunc(byStart, func(a, b int) int { return cmp.Compare(f.plan.Flows[a].Start, f.plan.Flows[b].Start) })
 	var sending sync.WaitGroup
-	for number := range f.plan.Flows {
+	for _, number := range byStart {
+		if !f.clock.SleepUntil(f.plan.Flows[number].Start, stop) {
+			break
+		}
 		sending.Go(func() { f.send(number, stop) })
 	}
 	sending.Wait()

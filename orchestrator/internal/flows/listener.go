@@ -38,7 +38,7 @@ func (f *Flows) listen(number int) error {
 		return err
 	})
 	if err == nil {
-		f.listeners = append(f.listeners, l)
+		f.listeners[number] = l
 		f.working.Go(l.accept)
 	}
 	return err
@@ -97,6 +97,13 @@ func (l *listener) take(conn *net.TCPConn, header packet.FlowHeader) bool {
 	return true
 }
 
+func (l *listener) hasRead(records int) bool {
+	l.lock.Lock()
+	defer l.lock.Unlock()
+	return l.next >= records
+}
+
+// close may be called again.
 func (l *listener) close() {
 	l.socket.Close()
 	l.lock.Lock()

@@ -36,12 +36,13 @@ type stream struct {
 	changed sync.Cond
 	due     int
 	taken   int
+	on      bool
 	stopped bool     // no more records become due
 	expired bool     // nor are any taken
 	socket  *os.File // nil between connections
 }
 
-func (f *Flows) sendStream(number int, stop <-chan struct{}) {
+func (f *Flows) openStream(number int) *stream {
 	flow := f.plan.Flows[number]
 	s := &stream{flows: f, number: number, flow: flow, record: make([]byte, flow.Size)}
 	s.changed.L = &s.lock
@@ -49,15 +50,33 @@ func (f *Flows) sendStream(number int, stop <-chan struct{}) {
 	f.streams = append(f.streams, s)
 	f.streamLock.Unlock()
 	f.working.Go(s.write)
+	return s
+}
 
-	if flow.Bulk {
-		s.change(s.addRecord)
-	} else {
-		f.pace(flow, stop, func(int) { s.change(s.addRecord) })
-	}
-	f.clock.SleepUntil(flow.Stop, stop)
+// turn leaves the connection open while the flow is off.
+func (s *stream) turn(on bool) {
+	s.change(func() {
+		if s.on = on; on && s.flow.Bulk && s.taken == s.due {
+			s.addRecord()
+		}
+	})
+}
+
+func (s *stream) send(int) { s.change(s.addRecord) }
+
+// close frees the sockets of a flow that has delivered everything, since a run may have thousands.
+func (s *stream) close() {
 	s.change(func() { s.stopped = true })
-	time.AfterFunc(lastCall, s.expire)
+	time.AfterFunc(max(s.flow.Stop-s.flows.clock.Now(), 0)+lastCall, func() {
+		s.expire()
+		s.lock.Lock()
+		due := s.due
+		s.lock.Unlock()
+		if far := s.flows.listeners[s.number]; far.hasRead(due) {
+			s.hangUp()
+			far.close()
+		}
+	})
 }
 
 func (s *stream) change(edit func()) {
@@ -108,7 +127,7 @@ func (s *stream) write() {
 
 func (s *stream) noteTaken() {
 	s.taken++
-	if s.flow.Bulk && !s.stopped && s.flows.clock.Now() < s.flow.Stop {
+	if s.flow.Bulk && s.on && !s.stopped && s.flows.clock.Now() < s.flow.Stop {
 		s.addRecord()
 	}
 }
