@@ -179,6 +179,7 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *Summary {
 	a.routing.summarize(s, end)
 	a.takeReadings(never)
 	s.Expectations = a.evaluate(s, end)
+	doubtLosses(s)
 	s.Invalid = append(faultsOf(s, run.Ended, a.flows.strays), a.faults...)
 	s.Valid = len(s.Invalid) == 0
 	s.Passed = s.ExitCode() == 0

@@ -96,3 +96,22 @@ func faultsOf(s *Summary, ended bool, strays int64) []Fault {
 	}
 	return faults
 }
+
+// doubtLosses keeps the frames that the host lost from being blamed on the radio.
+func doubtLosses(s *Summary) {
+	if s.Fidelity.TestbedDrops+s.Fidelity.CaptureDrops == 0 {
+		return
+	}
+	for _, flow := range s.Flows {
+		for i := range flow.Cuts {
+			cut := &flow.Cuts[i]
+			if lost := cut.Packets[CauseLoss]; lost > 0 {
+				cut.Packets[CauseUnknown] += lost
+				delete(cut.Packets, CauseLoss)
+			}
+			if cut.Cause == CauseLoss {
+				cut.Cause, cut.Detail = CauseUnknown, "the host dropped frames in this run, and may have dropped these"
+			}
+		}
+	}
+}

@@ -124,3 +124,12 @@ func FuzzFolder(f *testing.F) {
 		}
 	})
 }
+
+func TestWhatTheHostMayHaveDroppedIsNoRadioLoss(t *testing.T) {
+	for drops, want := range []string{`["loss",{"loss":30}]`, `[null,{"unknown":30}]`} {
+		s := flowScript(unheard)
+		s.run.Fidelity.TestbedDrops = int64(drops)
+		cut := s.live().Flows[0].Cuts[0]
+		equal(t, "the cause", []any{cut.Cause, cut.Packets}, want)
+	}
+}

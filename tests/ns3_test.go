@@ -3,6 +3,7 @@
 package tests
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +12,8 @@ import (
 )
 
 // No test here is parallel: ns-3 takes both cores, and would make the labs late.
+
+var ns3Seeds = flag.Int("ns3-seeds", 2, "how many of the five traces to compare with ns-3, which takes half a minute over each")
 
 // ns3Walkers is the movement and traffic of the shipped rssi-lmr.
 func ns3Walkers(t testing.TB, seed int) comparison {
@@ -26,7 +29,7 @@ flows: [{random: 5, rate: 20kbit, size: 512, start: 1m}]
 
 func TestDeliveryAgreesWithNS3(t *testing.T) {
 	program := ns3Program(t)
-	seeds := []int{1, 2, 3, 4, 5}
+	seeds := []int{1, 2, 3, 4, 5}[:*ns3Seeds]
 	var ourMean, theirMean float64
 	for pair := range slices.Chunk(seeds, 2) {
 		var runs []comparison
