@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/internal/seeded"
 	"github.com/manetbed/manetbed/internal/units"
 )
 
@@ -58,14 +57,25 @@ type Track struct {
 
 // New returns the track of one of the plan's nodes.
 func New(p *plan.Plan, node int) *Track {
-	switch m := p.Nodes[node].Mobility; m.Model {
+	m := &p.Nodes[node].Mobility
+	own := course{Mobility: m, area: p.Area, seed: p.Seed, concern: "mobility", subject: p.Nodes[node].Name}
+	switch m.Model {
 	case plan.Path:
 		return &Track{model: newPath(m.Path)}
 	case plan.RandomWaypoint:
-		return &Track{model: &randomWaypoint{plan: p, node: node}}
+		return &Track{model: &replay{course: own, begin: beginWaypoint}}
+	case plan.RandomWalk:
+		return &Track{model: &replay{course: own, begin: beginWalk}}
+	case plan.RandomDirection:
+		return &Track{model: &replay{course: own, begin: beginDirection}}
+	case plan.GaussMarkov:
+		return &Track{model: &replay{course: own, begin: beginGaussMarkov}}
+	case plan.Manhattan:
+		return &Track{model: &replay{course: own, begin: beginManhattan}}
+	case plan.Group:
+		return &Track{model: newMember(own)}
 	default:
-		start, _ := begin(p, node)
-		return &Track{model: path{{Position: start}}}
+		return &Track{model: path{{Position: own.open().start()}}}
 	}
 }
 
@@ -82,27 +92,4 @@ func (t *Track) Leg(now time.Duration) Leg {
 		t.current = t.model.leg(now)
 	}
 	return t.current
-}
-
-// draws yields numbers that are uniform in [0, 1).
-type draws interface{ Float64() float64 }
-
-// begin returns where a node starts, and its stream for all later draws.
-func begin(p *plan.Plan, node int) (units.Point, draws) {
-	stream := seeded.Stream(p.Seed, "mobility", p.Nodes[node].Name)
-	if start := p.Nodes[node].Mobility.Start; start != nil {
-		return *start, stream
-	}
-	return drawPoint(stream, p.Area), stream
-}
-
-func drawPoint(stream draws, area [2]units.Metres) units.Point {
-	x := area[0] * units.Metres(stream.Float64())
-	y := area[1] * units.Metres(stream.Float64())
-	return units.Point{X: x, Y: y}
-}
-
-// drawFrom counts down from the span's top, so a span of speeds that starts at 0 never yields 0.
-func drawFrom[T ~float64 | ~int64](stream draws, span plan.Span[T]) T {
-	return span.Max - T(stream.Float64()*float64(span.Max-span.Min))
 }

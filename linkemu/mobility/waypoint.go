@@ -4,54 +4,52 @@ import (
 	"math"
 	"time"
 
-	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/units"
 )
 
-const (
-	// shortestWalk keeps time moving in an area of no size.
-	shortestWalk = time.Millisecond
-	// horizon, 146 years, is where movement ends, so that the slowest walk cannot overflow a time.
-	horizon = Forever / 2
-)
-
-// randomWaypoint walks to a drawn point at a drawn speed, pauses, and starts again. It keeps only
-// its latest leg, and finds an earlier one by replaying its stream.
-type randomWaypoint struct {
-	plan    *plan.Plan
-	node    int
-	stream  draws
-	latest  Leg
-	walking bool
+// beginWaypoint walks to a drawn point at a drawn speed, pauses, and starts again.
+func beginWaypoint(c *course) (Leg, stepper) {
+	var first Leg
+	var walking bool
+	if c.SteadyState {
+		first, walking = c.steadyLeg()
+	} else {
+		first = rest(c.start(), 0, 0)
+	}
+	return first, c.withPauses(walking, func(here units.Point, now time.Duration) Leg {
+		return walk(here, c.drawPoint(), c.drawSpeed(), now)
+	})
 }
 
-func (w *randomWaypoint) leg(now time.Duration) Leg {
-	if w.stream == nil || now < w.latest.Start {
-		start, stream := begin(w.plan, w.node)
-		w.stream, w.latest, w.walking = stream, rest(start, 0, 0), false
+// steadyLeg draws what is left of the leg that a node is on at a random moment of an endless run. Such
+// a moment falls into each walk or pause with a chance in proportion to the time that it takes.
+func (c *course) steadyLeg() (leg Leg, walking bool) {
+	slow, fast := float64(c.Speed.Min), float64(c.Speed.Max)
+	logRatio, meanPace := math.Log1p((fast-slow)/slow), 1/slow
+	if fast > slow {
+		meanPace = logRatio / (fast - slow)
 	}
-	for now >= w.latest.End {
-		w.latest, w.walking = w.next(), !w.walking
+	short, long := c.Pause.Min.Seconds(), c.Pause.Max.Seconds()
+	meanPause, meanWalk := (short+long)/2, meanDistance(float64(c.area[0]), float64(c.area[1]))*meanPace
+
+	if c.stream.Float64()*(meanPause+meanWalk) >= meanWalk {
+		whole := math.Sqrt(short*short + c.stream.Float64()*(long*long-short*short))
+		return rest(c.drawPoint(), 0, time.Duration(whole*c.stream.Float64()*float64(time.Second))), false
 	}
-	return w.latest
+	diagonal := norm(float64(c.area[0]), float64(c.area[1]))
+	for {
+		if from, to := c.drawPoint(), c.drawPoint(); c.stream.Float64()*diagonal <= distance(from, to) {
+			speed := slow * math.Exp(c.stream.Float64()*logRatio) // its density is in proportion to 1/speed
+			return walk(between(from, to, c.stream.Float64()), to, units.Speed(speed), 0), true
+		}
+	}
 }
 
-func (w *randomWaypoint) next() Leg {
-	settings := &w.plan.Nodes[w.node].Mobility
-	here, now := w.latest.To, w.latest.End
-	if now >= horizon || settings.Speed.Max <= 0 {
-		return rest(here, now, Forever)
+// meanDistance is between two uniform points of a rectangle, in a form that stays exact for a thin one.
+func meanDistance(a, b float64) float64 {
+	if min(a, b) <= 1e-12*max(a, b) {
+		return max(a, b) / 3
 	}
-	left := horizon - now
-	if w.walking {
-		return rest(here, now, now+min(drawFrom(w.stream, settings.Pause), left))
-	}
-	goal := drawPoint(w.stream, w.plan.Area)
-	goal.Z = here.Z
-	dx, dy := float64(goal.X-here.X), float64(goal.Y-here.Y)
-	length := math.Sqrt(float64(dx*dx) + float64(dy*dy))
-	takes := length / float64(drawFrom(w.stream, settings.Speed)) * float64(time.Second)
-	if takes >= float64(left) {
-		return Leg{Start: now, End: horizon, From: here, To: between(here, goal, float64(left)/takes)}
-	}
-	return Leg{Start: now, End: now + max(time.Duration(takes), shortestWalk), From: here, To: goal}
+	d := math.Hypot(a, b)
+	return (3*d - a*a/(a+d) - b*b/(b+d) + 2.5*(b*b/a*math.Asinh(a/b)+a*a/b*math.Asinh(b/a))) / 15
 }
