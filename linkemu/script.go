@@ -53,6 +53,9 @@ type script struct {
 
 func newScript(p *plan.Plan) script {
 	s := script{plan: p, settings: map[pair]setting{}, cut: map[pair]bool{}, off: make([]bool, len(p.Nodes))}
+	for number := range p.Nodes {
+		s.off[number] = p.Nodes[number].Absent
+	}
 	if !p.Geometric {
 		for _, link := range p.Links {
 			s.settings[pair{link.From, link.To}] = setting{link.Quality, link.Signal, true}
@@ -83,17 +86,32 @@ func (t *Table) Apply(now time.Duration, e plan.Event) []Change {
 			t.applyToLink(e.Peer, e.Node, &e)
 		}
 	case plan.RadioOff, plan.RadioOn:
-		t.script.off[e.Node] = e.Action == plan.RadioOff
-		for other := range t.out {
-			t.refresh(e.Node, other)
-			t.refresh(other, e.Node)
-		}
+		t.switchRadio(e.Node, e.Action == plan.RadioOff)
 	case plan.Move:
 		if t.geometry != nil {
 			t.geometry.place(e.Node, e.Position)
 		}
 	}
 	return t.sortedChanges()
+}
+
+// switchRadio looks only at the nodes nearby, since thousands may join and leave in a run.
+func (t *Table) switchRadio(node int, off bool) {
+	t.script.off[node] = off
+	refresh := func(other int) {
+		t.refresh(node, other)
+		t.refresh(other, node)
+	}
+	if g := t.geometry; g != nil {
+		g.nearby = g.grid.appendNear(g.nearby[:0], node)
+		for _, other := range g.nearby {
+			refresh(other)
+		}
+		return
+	}
+	for other := range t.out {
+		refresh(other)
+	}
 }
 
 func (t *Table) applyToLink(from, to int, e *plan.Event) {

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	actions = []string{"cut", "restore", "link", "radio_off", "radio_on", "move", "exec", "stop", "start"}
+	actions = []string{"cut", "restore", "link", "radio_off", "radio_on", "move", "exec", "stop", "start", "join", "leave"}
 	// companions gives the further key that an action takes.
 	companions = map[string]string{"cut": "one_way", "restore": "one_way", "move": "to", "exec": "node"}
 )
@@ -23,39 +23,73 @@ type timeline struct {
 	cut            map[pair]bool
 	changed        map[pair]plan.Quality
 	silent, halted map[int]bool
+	absent         map[int]bool
+}
+
+// newTimeline starts at time zero, when a node that joins later is silent and halted.
+func newTimeline(r *resolver) timeline {
+	t := timeline{r, map[pair]bool{}, map[pair]plan.Quality{}, map[int]bool{}, map[int]bool{}, map[int]bool{}}
+	for number := range r.plan.Nodes {
+		if r.plan.Nodes[number].Absent {
+			t.silent[number], t.halted[number], t.absent[number] = true, true, true
+		}
+	}
+	return t
+}
+
+// A cue is an entry of events, or a node's own time to join or to leave.
+type cue struct {
+	Event
+	p       path
+	listed  bool // under events
+	opening bool // a join or leave that only says how the node stands at time zero
+}
+
+// cues lists all in time order. At one time, nodes join by their own key first, and leave by it last.
+func (r *resolver) cues() []cue {
+	cues, leaves := r.ownJoinsAndLeaves()
+	for i, own := range r.s.Events {
+		cues = append(cues, cue{Event: own, p: path("events").item(i), listed: true})
+	}
+	cues = append(cues, leaves...)
+	slices.SortStableFunc(cues, func(a, b cue) int { return cmp.Compare(valueOr(a.At, 0), valueOr(b.At, 0)) })
+	return cues
 }
 
 func (r *resolver) events() {
-	order := make([]int, len(r.s.Events))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Compare(valueOr(r.s.Events[a].At, 0), valueOr(r.s.Events[b].At, 0))
-	})
-	t := timeline{r, map[pair]bool{}, map[pair]plan.Quality{}, map[int]bool{}, map[int]bool{}}
-	var kept []Event
-	firstLate := path("")
-	for _, index := range order {
-		own, p := r.s.Events[index], path("events").item(index)
+	cues := r.cues()
+	kept := r.openAbsences(cues)
+	t := newTimeline(r)
+	firstLate, late := path(""), 0
+	for _, c := range cues {
 		switch {
-		case own.At == nil:
-			r.fail(p, "this event has no time; add one, as in at: 10s")
-		case *own.At > r.written:
-			r.fail(p.key("at"), "this event is at %s, but the run ends at %s; make it earlier, or raise duration", show(*own.At), show(r.written))
+		case c.At == nil:
+			r.fail(c.p, "this event has no time; add one, as in at: 10s")
+		case *c.At > r.written:
+			r.fail(c.p.key("at"), "this event is at %s, but the run ends at %s; make it earlier, or raise duration", show(*c.At), show(r.written))
 		default:
-			within(r.report, p.key("at"), own.At, 0, r.written)
+			within(r.report, c.p.key("at"), c.At, 0, r.written)
 		}
-		event := plan.Event{At: valueOr(own.At, 0), Action: r.action(p, own)}
-		t.play(p, own, &event)
-		if event.At > r.plan.Duration {
-			firstLate = cmp.Or(firstLate, p)
-			continue
+		event := plan.Event{At: valueOr(c.At, 0), Action: r.action(c.p, c.Event)}
+		var events []plan.Event
+		if event.Action == join || event.Action == leave {
+			events = t.joinOrLeave(c, event)
+		} else {
+			t.play(c.p, c.Event, &event)
+			events = []plan.Event{event}
 		}
-		kept, r.plan.Events = append(kept, own), append(r.plan.Events, event)
+		switch inTime := event.At <= r.plan.Duration; {
+		case inTime && c.listed:
+			kept = append(kept, c.Event)
+			fallthrough
+		case inTime:
+			r.plan.Events = append(r.plan.Events, events...)
+		case c.listed:
+			firstLate, late = cmp.Or(firstLate, c.p), late+1
+		}
 	}
-	if firstLate != "" {
-		r.warn(firstLate, "left out %d event(s) from here on, since the run ends at %s", len(order)-len(kept), show(r.plan.Duration))
+	if late > 0 {
+		r.warn(firstLate, "left out %d event(s) from here on, since the run ends at %s", late, show(r.plan.Duration))
 	}
 	r.s.Events = kept
 }
@@ -94,7 +128,7 @@ func (t timeline) play(p path, own Event, event *plan.Event) {
 		t.setLink(at, *own.Link, event)
 	case plan.RadioOff, plan.RadioOn:
 		name := own.RadioOff + own.RadioOn
-		if t.subject(at, name, event) && !flip(t.silent, event.Node, event.Action == plan.RadioOff) {
+		if t.subject(at, name, event) && t.present(at, event) && !flip(t.silent, event.Node, event.Action == plan.RadioOff) {
 			t.fail(at, "the radio of %s is already %s at %s; remove this event", name, strings.TrimPrefix(string(event.Action), "radio_"), show(event.At))
 		}
 	case plan.Stop, plan.Start:
@@ -140,7 +174,7 @@ func (t timeline) between(ends pair, oneWay bool, event *plan.Event) {
 
 func (t timeline) stopOrStart(p path, name string, event *plan.Event) {
 	switch {
-	case !t.subject(p, name, event):
+	case !t.subject(p, name, event) || !t.present(p, event):
 	case !hasProcess(t.plan.Nodes[event.Node].Routing):
 		t.fail(p, "%s has no routing process under protocol %s; use radio_off and radio_on, or another protocol", name, t.plan.Nodes[event.Node].Routing.Protocol)
 	case flip(t.halted, event.Node, event.Action == plan.Stop):

@@ -34,7 +34,7 @@ const (
 type mishap struct {
 	kind        string
 	from, until time.Duration
-	nodes       []int  // that the fault names, or for a restart may choose from
+	nodes       []int  // that the fault names, or for a restart may choose from: nil if none is present
 	draw        uint64 // seeds its choice of victims
 
 	node  int    // whose process it stops
@@ -80,6 +80,11 @@ func (r *resolver) faults() {
 	}
 	if idle := len(slices.DeleteFunc(slices.Clone(mishaps), func(m *mishap) bool { return m.kind == restart || len(m.links) > 0 })); idle > 0 {
 		r.warn("faults", "%d of %d faults find no link to cut at their time", idle, len(mishaps))
+	}
+	all := len(mishaps)
+	mishaps = slices.DeleteFunc(mishaps, func(m *mishap) bool { return m.kind == restart && m.nodes == nil })
+	if idle := all - len(mishaps); idle > 0 {
+		r.warn("faults", "%d of %d faults find no node present to restart at their time", idle, all)
 	}
 	r.plan.Events = weave(r.plan, mishaps)
 }

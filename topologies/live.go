@@ -19,7 +19,8 @@ func (r *Resolved) CheckEvent(event Event, at time.Duration, past []plan.Event) 
 	for index, link := range r.plan.Links {
 		checker.links[pair{link.From, link.To}] = index
 	}
-	t := timeline{checker, map[pair]bool{}, map[pair]plan.Quality{}, map[int]bool{}, map[int]bool{}}
+	t := newTimeline(checker)
+	clear(t.absent) // by hand, a node is brought in by its radio and its process
 	for _, earlier := range past {
 		t.recall(earlier)
 	}
@@ -28,6 +29,9 @@ func (r *Resolved) CheckEvent(event Event, at time.Duration, past []plan.Event) 
 		checker.fail("event", "an event in a running lab happens at once; leave out at")
 	}
 	checker.checkChannelLink("event.link", event.Link)
+	if checked.Action == join || checked.Action == leave {
+		checker.fail("event", "%s is for a scenario; in a running lab, switch the node's radio, and start or stop it", checked.Action)
+	}
 	t.play("event", event, &checked)
 	checked.At = at
 	var faults []error

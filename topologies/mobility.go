@@ -3,6 +3,7 @@ package topologies
 import (
 	"cmp"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
@@ -10,11 +11,16 @@ import (
 )
 
 const (
-	modelStatic         = "static"
-	modelWaypoints      = "waypoints"
-	modelRandomWaypoint = "random-waypoint"
-	modelTrace          = "trace"
-	maxSpeed            = Speed(1e5)
+	modelStatic          = "static"
+	modelWaypoints       = "waypoints"
+	modelRandomWaypoint  = "random-waypoint"
+	modelRandomWalk      = "random-walk"
+	modelRandomDirection = "random-direction"
+	modelGaussMarkov     = "gauss-markov"
+	modelManhattan       = "manhattan"
+	modelGroup           = "group"
+	modelTrace           = "trace"
+	maxSpeed             = Speed(1e5)
 )
 
 // Mobility says how nodes move.
@@ -25,10 +31,18 @@ type Mobility struct {
 	Waypoints []Waypoint           `yaml:"waypoints"`
 	Trace     string               `yaml:"trace"`
 	SpeedZero string               `yaml:"speed_zero"`
-}
 
-// Span is a range to draw from, written 0..3m/s, or one value where Min equals Max.
-type Span[T ~float64 | ~int64] struct{ Min, Max T }
+	SteadyState        *bool                `yaml:"steady_state"`
+	Interval           *Span[time.Duration] `yaml:"interval"`
+	Alpha              *float64             `yaml:"alpha"`
+	SpeedDeviation     *Speed               `yaml:"speed_deviation"`
+	DirectionDeviation *float64             `yaml:"direction_deviation"` // in degrees
+	Blocks             []int                `yaml:"blocks"`
+	Turn               *Ratio               `yaml:"turn"`
+	Group              string               `yaml:"group"`
+	GroupSize          *int                 `yaml:"group_size"`
+	Radius             *Metres              `yaml:"radius"`
+}
 
 // Waypoint is a place to go to, by a time or at a speed.
 type Waypoint struct {
@@ -40,9 +54,14 @@ type Waypoint struct {
 
 // modelKeys lists the keys that each model reads.
 var modelKeys = map[string][]string{
-	modelWaypoints:      {"waypoints", "speed", "pause"},
-	modelRandomWaypoint: {"speed", "pause"},
-	modelTrace:          {"trace", "speed_zero"},
+	modelWaypoints:       {"waypoints", "speed", "pause"},
+	modelRandomWaypoint:  {"speed", "pause", "steady_state"},
+	modelRandomWalk:      {"speed", "pause", "interval"},
+	modelRandomDirection: {"speed", "pause"},
+	modelGaussMarkov:     {"speed", "interval", "alpha", "speed_deviation", "direction_deviation"},
+	modelManhattan:       {"speed", "pause", "blocks", "turn"},
+	modelGroup:           {"speed", "pause", "steady_state", "interval", "group", "group_size", "radius"},
+	modelTrace:           {"trace", "speed_zero"},
 }
 
 // A movement is a node's mobility laid over the scenario's, with where each key came from.
@@ -91,18 +110,35 @@ func (r *resolver) geometry() {
 	}
 	r.refuseUnread("mobility", s.Mobility, inherited)
 	r.warnUnlisted()
-	switch s.Mobility.Model {
-	case modelRandomWaypoint:
-		s.Mobility.Pause = cmp.Or(s.Mobility.Pause, &Span[time.Duration]{})
-	case modelTrace:
-		s.Mobility.SpeedZero = cmp.Or(s.Mobility.SpeedZero, zeroStops)
+	r.checkGroups()
+	r.fillMobility()
+}
+
+// fillMobility writes the defaults out. A node of another model gets its own, so that the saved
+// scenario does not hand it those of the scenario's model.
+func (r *resolver) fillMobility() {
+	shared, given := &r.s.Mobility, keysGiven(r.s.Mobility)
+	for i := range r.s.Nodes {
+		own := &r.s.Nodes[i].Mobility
+		defaults, has := modelDefaults[own.Model]
+		if !has || own.Model == modelTrace || own.Model == shared.Model {
+			continue
+		}
+		for _, f := range fieldsOf(reflect.ValueOf(&defaults).Elem()) {
+			if slices.Contains(given, f.key) {
+				f.value.SetZero()
+			}
+		}
+		*own = inherit(*own, defaults)
 	}
+	*shared = inherit(*shared, modelDefaults[shared.Model])
 }
 
 // checkMobility checks the values at one level, and returns the model that holds there.
 func (r *resolver) checkMobility(p path, m *Mobility, model string) string {
-	checkSpan(r.report, p.key("speed"), m.Speed, maxSpeed)
-	checkSpan(r.report, p.key("pause"), m.Pause, maxTime)
+	checkSpan(r.report, p.key("speed"), m.Speed, 0, maxSpeed)
+	checkSpan(r.report, p.key("pause"), m.Pause, 0, maxTime)
+	r.checkRandomKeys(p, m)
 	if m.SpeedZero != "" {
 		m.SpeedZero = r.choose(p.key("speed_zero"), m.SpeedZero, zeroStops, zeroJumps)
 	}
@@ -118,19 +154,14 @@ func (r *resolver) checkMobility(p path, m *Mobility, model string) string {
 	}
 	switch {
 	case m.Model != "":
-		return r.choose(p.key("model"), m.Model, modelStatic, modelWaypoints, modelRandomWaypoint, modelTrace)
+		return r.choose(p.key("model"), m.Model, modelStatic, modelWaypoints, modelRandomWaypoint, modelRandomWalk,
+			modelRandomDirection, modelGaussMarkov, modelManhattan, modelGroup, modelTrace)
 	case m.Trace != "":
 		return modelTrace
 	case m.Waypoints != nil:
 		return modelWaypoints
 	}
 	return model
-}
-
-func checkSpan[T ~float64 | ~int64](r *report, p path, span *Span[T], most T) {
-	if span != nil && within(r, p, &span.Min, 0, most) && within(r, p, &span.Max, 0, most) && span.Min > span.Max {
-		r.fail(p, "%s %s runs backwards; put the lower value first", p.name(), formatSpan(*span))
-	}
 }
 
 // refuseUnread refuses keys that neither their own model nor an inheriting node reads.
@@ -146,22 +177,12 @@ func (r *resolver) move(node *plan.Node, m movement, position *Point, entry path
 	switch m.Model {
 	case modelStatic:
 		node.Mobility = plan.Mobility{Model: plan.Static, Start: position}
-	case modelRandomWaypoint:
-		m.use("pause")
-		if at := m.use("speed"); m.Speed == nil {
-			r.fail(m.use("model"), "random-waypoint needs a speed; add one, as in speed: 5km/h")
-		} else if m.Speed.Max == 0 {
-			r.fail(at, "at a speed of 0 nothing moves; give more, or use model: static")
-		}
-		node.Mobility = plan.Mobility{
-			Model: plan.RandomWaypoint, Start: position,
-			Speed: plan.Span[Speed](valueOr(m.Speed, Span[Speed]{})),
-			Pause: plan.Span[time.Duration](valueOr(m.Pause, Span[time.Duration]{})),
-		}
 	case modelWaypoints:
 		node.Mobility = plan.Mobility{Model: plan.Path, Path: r.waypointPath(m, position)}
 	case modelTrace:
 		r.follow(node, m, position, entry)
+	default:
+		r.moveAtRandom(node, m, position, entry.key("position"))
 	}
 }
 

@@ -34,6 +34,14 @@ func parseScalar(v reflect.Value, text string) (scalar bool, err error) {
 		*target, err = parseSpan(text, units.ParseSpeed)
 	case *Span[time.Duration]:
 		*target, err = parseSpan(text, units.ParseDuration)
+	case *Span[Metres]:
+		*target, err = parseSpan(text, units.ParseMetres)
+	case *Span[DBm]:
+		*target, err = parseSpan(text, units.ParseDBm)
+	case *Span[Decibels]:
+		*target, err = parseSpan(text, units.ParseDecibels)
+	case *Span[Ratio]:
+		*target, err = parseSpan(text, units.ParseRatio)
 	case *FlowRate:
 		*target, err = parseFlowRate(text)
 	case encoding.TextUnmarshaler:
@@ -134,6 +142,14 @@ func formatScalar(v reflect.Value) (text string, scalar bool) {
 	case *Span[Speed]:
 		return formatSpan(*value), true
 	case *Span[time.Duration]:
+		return formatSpan(*value), true
+	case *Span[Metres]:
+		return formatSpan(*value), true
+	case *Span[DBm]:
+		return formatSpan(*value), true
+	case *Span[Decibels]:
+		return formatSpan(*value), true
+	case *Span[Ratio]:
 		return formatSpan(*value), true
 	case *FlowRate:
 		if value.Bits != 0 {

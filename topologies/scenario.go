@@ -60,16 +60,18 @@ type Area struct{ Width, Height Metres }
 
 // Node is one node or, with Count, a group whose names are Name and a number.
 type Node struct {
-	Name     string   `yaml:"name"`
-	Count    int      `yaml:"count"`
-	First    int      `yaml:"first"` // the number of the group's first node
-	Label    string   `yaml:"label"`
-	Position *Point   `yaml:"position"`
-	Radio    Radio    `yaml:"radio"`
-	Mobility Mobility `yaml:"mobility"`
-	Routing  Routing  `yaml:"routing"`
-	Programs []string `yaml:"programs"`
-	Private  []string `yaml:"private"`
+	Name     string               `yaml:"name"`
+	Count    int                  `yaml:"count"`
+	First    int                  `yaml:"first"` // the number of the group's first node
+	Label    string               `yaml:"label"`
+	Position *Point               `yaml:"position"`
+	Join     *Span[time.Duration] `yaml:"join"`
+	Leave    *Span[time.Duration] `yaml:"leave"`
+	Radio    Radio                `yaml:"radio"`
+	Mobility Mobility             `yaml:"mobility"`
+	Routing  Routing              `yaml:"routing"`
+	Programs []string             `yaml:"programs"`
+	Private  []string             `yaml:"private"`
 }
 
 // Topology imports or generates a graph.
@@ -105,6 +107,8 @@ type Event struct {
 	Exec     string         `yaml:"exec"`
 	Stop     string         `yaml:"stop"`
 	Start    string         `yaml:"start"`
+	Join     string         `yaml:"join"`
+	Leave    string         `yaml:"leave"`
 }
 
 // Options are the overrides and the protocols that a scenario is resolved with.

@@ -10,7 +10,7 @@ import (
 )
 
 // A survey goes through the run with the links that there would be if nothing were ever cut or
-// switched off. So no fault's victims depend on another's.
+// switched off, though nodes join and leave. So no fault's victims depend on another's.
 type survey struct {
 	plan   *plan.Plan
 	table  *linkemu.Table
@@ -30,10 +30,15 @@ type split struct {
 // chooseVictims takes mishaps in time order. It gives up if they need too many events.
 func chooseVictims(p *plan.Plan, mishaps []*mishap) bool {
 	s := survey{plan: p, events: p.Events}
+	attendance := newRoster(p)
 	for _, m := range mishaps {
 		random := rand.New(rand.NewPCG(m.draw, 0))
 		if m.kind == restart {
-			m.node = m.nodes[random.IntN(len(m.nodes))]
+			if present := attendance.among(m.nodes, m.from); len(present) > 0 {
+				m.node = present[random.IntN(len(present))]
+			} else {
+				m.nodes = nil
+			}
 			continue
 		}
 		if s.table == nil {
@@ -70,7 +75,7 @@ func (s *survey) goTo(at time.Duration) {
 		s.splits = slices.DeleteFunc(s.splits, func(open split) bool { return open.until <= s.now })
 		s.note(s.table.Advance(s.now))
 		for ; len(s.events) > 0 && s.events[0].At <= s.now; s.events = s.events[1:] {
-			if event := s.events[0]; event.Action == plan.Move || event.Action == plan.SetLink {
+			if event := s.events[0]; event.Action == plan.Move || event.Action == plan.SetLink || event.Presence {
 				s.note(s.table.Apply(s.now, event))
 			}
 		}

@@ -24,6 +24,9 @@ type weaver struct {
 
 func weave(p *plan.Plan, mishaps []*mishap) []plan.Event {
 	w := &weaver{plan: p, cut: map[pair]bool{}, halted: map[int]bool{}, linkHolds: map[pair]int{}, nodeHolds: map[int]int{}}
+	for number := range p.Nodes {
+		w.halted[number] = p.Nodes[number].Absent
+	}
 	type step struct {
 		at time.Duration
 		do func()

@@ -32,6 +32,7 @@ type Event struct {
 	Change   LinkChange
 	Position units.Point
 	Command  string
+	Presence bool   // it is part of a join or a leave, which always has a RadioOn or a RadioOff
 	Text     string // the event in a few words, such as "cut a b"
 }
 

@@ -56,17 +56,24 @@ func runsAgent(routing plan.Routing) bool {
 		routing.Protocol != plan.ProtocolNone && routing.Protocol != plan.ProtocolOracle
 }
 
-// startRouting starts every node's routing process and, once the agents among them listen, its programs.
+// startRouting starts the routing process of every node that is present and, once the agents among
+// them listen, the programs of all.
 func (p *processes) startRouting() error {
 	if err := p.writeConfigs(); err != nil {
 		return err
 	}
-	if err := forEach(len(p.nodes), p.start); err != nil {
+	err := forEach(len(p.nodes), func(number int) error {
+		if p.lab.plan.Nodes[number].Absent {
+			return nil
+		}
+		return p.start(number)
+	})
+	if err != nil {
 		return err
 	}
 	timeout := time.After(time.Minute)
 	for number, n := range p.lab.plan.Nodes {
-		if !runsAgent(n.Routing) {
+		if n.Absent || !runsAgent(n.Routing) {
 			continue
 		}
 		select {
