@@ -15,27 +15,27 @@ type arc struct {
 
 // arcSet holds the two-hop tuples, the topology tuples or the associations of one originator.
 type arcSet struct {
-	arcs   []arc // by prefix
-	cursor int   // where the last search ended
+	arcs []arc // by prefix
 }
 
 // search returns where an arc is, or belongs. Messages list addresses in rising runs, so it walks on
-// from the last one.
-func (s *arcSet) search(p prefix) (at int, found bool) {
-	if at = s.cursor; at >= len(s.arcs) || s.arcs[at].prefix > p {
+// from where the last search ended.
+func (a *agent) search(s *arcSet, p prefix) (at int, found bool) {
+	arcs := s.arcs
+	if at = a.cursor; at >= len(arcs) || arcs[at].prefix > p {
 		at = 0
 	}
-	for at < len(s.arcs) && s.arcs[at].prefix < p {
+	for at < len(arcs) && arcs[at].prefix < p {
 		at++
 	}
-	s.cursor = at
-	return at, at < len(s.arcs) && s.arcs[at].prefix == p
+	a.cursor = at
+	return at, at < len(arcs) && arcs[at].prefix == p
 }
 
 // putArc adds or refreshes an arc. It returns the arc if it is new or its cost has changed, and
 // whether it is new.
 func (a *agent) putArc(s *arcSet, p prefix, cost float32, until time.Duration) (changed *arc, added bool) {
-	at, found := s.search(p)
+	at, found := a.search(s, p)
 	if found {
 		old := &s.arcs[at]
 		old.until = until
@@ -58,34 +58,33 @@ func (a *agent) putArc(s *arcSet, p prefix, cost float32, until time.Duration) (
 }
 
 // withdraw makes an arc expire at the next purge.
-func (s *arcSet) withdraw(p prefix) {
-	if at, found := s.search(p); found {
+func (a *agent) withdraw(s *arcSet, p prefix) {
+	if at, found := a.search(s, p); found {
 		s.arcs[at].until = 0
 	}
 }
 
-// withdrawAll makes every arc expire at the next purge, unless it is refreshed first.
-func (s *arcSet) withdrawAll() {
+// holdAll gives every arc the same time. With 0 they expire at the next purge, unless refreshed first.
+func (s *arcSet) holdAll(until time.Duration) {
 	for i := range s.arcs {
-		s.arcs[i].until = 0
+		s.arcs[i].until = until
 	}
 }
 
-// purge removes the expired arcs, and reports each.
-func (a *agent) purge(s *arcSet, removed func(to id)) {
-	earliest := never
+// purge removes the expired arcs, and reports each. It returns when the next one expires.
+func (a *agent) purge(s *arcSet, removed func(to id)) time.Duration {
+	earliest, expired := never, false
 	for i := range s.arcs {
-		earliest = min(earliest, s.arcs[i].until)
-	}
-	if earliest > a.now {
-		a.expireAt(earliest)
-		return
-	}
-	s.arcs = slices.DeleteFunc(s.arcs, func(arc arc) bool {
-		a.expireAt(arc.until)
-		if arc.until <= a.now {
-			removed(arc.to)
+		if until := s.arcs[i].until; until > a.now {
+			earliest = min(earliest, until)
+		} else {
+			expired = true
+			removed(s.arcs[i].to)
 		}
-		return arc.until <= a.now
-	})
+	}
+	if expired {
+		s.arcs = slices.DeleteFunc(s.arcs, func(arc arc) bool { return arc.until <= a.now })
+	}
+	a.expireAt(earliest)
+	return earliest
 }

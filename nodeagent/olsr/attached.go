@@ -5,27 +5,42 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"time"
 )
 
 // A router's further interfaces (MID) and its networks (HNA) are both attached to it: they are
 // reached the way it is, and no path leads through them.
 
+// attachments are kept apart from their node, since few nodes have any.
+type attachments struct {
+	interfaces arcSet  // from its MIDs
+	networks   arcSet  // from its HNAs
+	owners     []*node // the routers whose interfaces hold this one, the earliest first
+}
+
+func (n *node) attachments() *attachments {
+	if n.attached == nil {
+		n.attached = &attachments{}
+	}
+	return n.attached
+}
+
 // receiveMID records a router's further interfaces (5.4).
 func (a *agent) receiveMID(m message, origin *node) {
 	a.nodes.aliases = true
 	for body := m.body(); len(body) > 0; body = body[addrLen:] {
-		if iface := a.attach(&origin.interfaces, readAddr(body).host(), m); iface != nil {
-			iface.owners = append(iface.owners, origin)
+		if iface := a.attach(&origin.attachments().interfaces, readAddr(body).host(), m); iface != nil {
+			iface.attachments().owners = append(iface.attachments().owners, origin)
 		}
 	}
-	a.purgeAttached(origin)
+	a.purgeAnnounced(origin)
 }
 
 // mainAddr resolves an interface's address (5.5).
 func (a *agent) mainAddr(iface addr) addr {
 	if a.nodes.aliases {
-		if n := a.nodes.find(iface.host()); n != nil && n.id != self && len(n.owners) > 0 {
-			return n.owners[0].prefix.addr()
+		if n := a.nodes.find(iface.host()); n != nil && n.id != self && n.attached != nil && len(n.attached.owners) > 0 {
+			return n.attached.owners[0].prefix.addr()
 		}
 	}
 	return iface
@@ -48,10 +63,10 @@ func (a *agent) receiveHNA(m message, origin *node) {
 	for body := m.body(); len(body) > 0; body = body[networkLen:] {
 		mask := readAddr(body[addrLen:])
 		if length := bits.OnesCount32(uint32(mask)); mask == netmask(length) {
-			a.attach(&origin.networks, (readAddr(body) & mask).network(length), m)
+			a.attach(&origin.attachments().networks, (readAddr(body) & mask).network(length), m)
 		}
 	}
-	a.purgeAttached(origin)
+	a.purgeAnnounced(origin)
 }
 
 func netmask(length int) addr { return addr(math.MaxUint32) << (32 - length) }
@@ -62,17 +77,20 @@ func (a *agent) attach(set *arcSet, p prefix, m message) *node {
 	if !added {
 		return nil
 	}
-	a.routing.stale = true
+	a.routing.stale, a.routing.gateways = true, true
 	return a.nodes.byID[tuple.to]
 }
 
-func (a *agent) purgeAttached(origin *node) {
-	a.purge(&origin.networks, func(id) { a.routing.stale = true })
-	a.purge(&origin.interfaces, func(to id) {
-		iface := a.nodes.byID[to]
+func (a *agent) purgeAttached(origin *node) (next time.Duration) {
+	if origin.attached == nil {
+		return never
+	}
+	next = a.purge(&origin.attached.networks, func(id) { a.routing.stale = true })
+	return min(next, a.purge(&origin.attached.interfaces, func(to id) {
+		iface := a.nodes.byID[to].attached
 		iface.owners = slices.DeleteFunc(iface.owners, func(owner *node) bool { return owner == origin })
 		a.routing.stale = true
-	})
+	}))
 }
 
 // sendHNA announces our networks (12.3).

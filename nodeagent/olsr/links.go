@@ -45,6 +45,7 @@ func (a *agent) addLink(iface, main addr) *link {
 	}
 	l := &link{iface: ifaceNode, neighbor: a.neighborAt(mainNode)}
 	ifaceNode.link = l
+	a.routing.gateways = a.routing.gateways || iface != main
 	l.neighbor.links = append(l.neighbor.links, l)
 	at, _ := slices.BinarySearchFunc(a.links, iface, func(l *link, iface addr) int { return cmp.Compare(l.addr(), iface) })
 	a.links = slices.Insert(a.links, at, l)

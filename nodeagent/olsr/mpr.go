@@ -11,8 +11,8 @@ type relayChooser struct {
 	stale      bool
 	candidates []candidate
 	reached    []id    // backs the candidates' lists
-	offers     []int32 // by id: the candidates that reach a strict two-hop neighbour
-	covers     []int32 // by id: the chosen ones that do
+	offers     []int16 // by id: the candidates that reach a strict two-hop neighbour
+	covers     []int16 // by id: the chosen ones that do
 }
 
 type candidate struct {
@@ -27,7 +27,7 @@ func (a *agent) chooseRelays() {
 	}
 	c.stale = false
 	c.gather(a.neighbors, a.nodes.byID)
-	coverage := int32(min(a.mprCoverage, maxLinks))
+	coverage := int16(min(a.mprCoverage, maxLinks))
 	for _, y := range c.candidates {
 		indispensable := slices.ContainsFunc(y.reaches, func(z id) bool { return c.offers[z] <= coverage })
 		if indispensable || y.willingness == willAlways {
@@ -41,9 +41,12 @@ func (a *agent) chooseRelays() {
 }
 
 func (c *relayChooser) gather(neighbors []*neighbor, nodes []*node) {
+	for _, z := range c.reached {
+		c.offers[z], c.covers[z] = 0, 0
+	}
 	c.candidates, c.reached = c.candidates[:0], c.reached[:0]
-	c.offers = append(c.offers[:0], make([]int32, len(nodes))...)
-	c.covers = append(c.covers[:0], make([]int32, len(nodes))...)
+	c.offers = append(c.offers, make([]int16, len(nodes)-len(c.offers))...)
+	c.covers = append(c.covers, make([]int16, len(nodes)-len(c.covers))...)
 	for _, n := range neighbors {
 		n.relay = false
 		if !n.forwards() {
@@ -69,10 +72,10 @@ func (c *relayChooser) choose(y candidate) {
 
 // best is the next relay, if one is needed: by willingness, then by how many it would newly cover,
 // then by degree, and last by the lowest address.
-func (c *relayChooser) best(coverage int32) (best candidate, ok bool) {
+func (c *relayChooser) best(coverage int16) (best candidate, ok bool) {
 	bestGain := 0
 	for _, y := range c.candidates {
-		if y.relay {
+		if y.relay || len(y.reaches) == 0 || len(y.reaches) < bestGain && y.willingness <= best.willingness {
 			continue
 		}
 		gain := 0
@@ -90,7 +93,7 @@ func (c *relayChooser) best(coverage int32) (best candidate, ok bool) {
 }
 
 // prune drops the relays that later choices made needless, the least willing first.
-func (c *relayChooser) prune(coverage int32) {
+func (c *relayChooser) prune(coverage int16) {
 	for willingness := uint8(willNever + 1); willingness < willAlways; willingness++ {
 		for _, y := range c.candidates {
 			if !y.relay || y.willingness != willingness ||

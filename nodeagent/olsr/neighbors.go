@@ -1,6 +1,7 @@
 package olsr
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"time"
@@ -16,6 +17,10 @@ type neighbor struct {
 
 	twoHop   arcSet
 	costsSeq uint16 // of the message that last gave their costs
+
+	lastHello   []byte // the body of its last HELLO, while twoHop holds just what that lists
+	lastKind    uint8
+	latestUntil time.Duration // that any of its HELLOs gave
 
 	relay         bool          // we chose it as an MPR
 	selectorUntil time.Duration // it chose us; 0 if not
@@ -53,21 +58,37 @@ func (a *agent) reviewNeighbor(n *neighbor) {
 	}
 	if via != n.via {
 		n.via = via
-		a.neighborhoodChanged()
+		a.neighborChanged(n)
 		if via == nil {
 			a.loseNeighbor(n)
 		}
 	}
 	if via != nil && via.cost != n.cost {
 		n.cost = via.cost
-		a.routing.arcChanged(self, n.node.id, n.cost)
+		a.routing.startChanged(n)
 	}
 }
 
-func (a *agent) neighborhoodChanged() { a.relays.stale, a.routing.stale = true, true }
+// neighborChanged notes a change in the way to a neighbour, or in which of its arcs count.
+func (a *agent) neighborChanged(n *neighbor) {
+	a.relays.stale = true
+	a.routing.cut(n.node.id)
+	for _, set := range []arcSet{n.twoHop, n.node.topology} {
+		for _, arc := range set.arcs {
+			a.routing.arcLost(n.node.id, arc.to)
+		}
+	}
+}
+
+func (a *agent) dropTwoHops(n *neighbor) {
+	for _, arc := range n.twoHop.arcs {
+		a.arcRemoved(n.node.id, arc.to)
+	}
+	n.twoHop.arcs, n.lastHello = n.twoHop.arcs[:0], n.lastHello[:0]
+}
 
 func (a *agent) loseNeighbor(n *neighbor) {
-	n.twoHop.arcs = n.twoHop.arcs[:0]
+	a.dropTwoHops(n)
 	if n.selector() {
 		n.selectorUntil = 0
 		a.earlyTC = min(a.earlyTC, a.now+a.jitter()) // 9.3
@@ -78,7 +99,7 @@ func (a *agent) setWillingness(n *neighbor, willingness uint8) {
 	if willingness = min(willingness, willAlways); willingness != n.willingness {
 		n.willingness = willingness
 		if n.symmetric() {
-			a.neighborhoodChanged()
+			a.neighborChanged(n)
 		}
 	}
 }
@@ -86,13 +107,30 @@ func (a *agent) setWillingness(n *neighbor, willingness uint8) {
 // setSelector records until when a neighbour has chosen us (8.4.1). That breaks ties between routes.
 func (a *agent) setSelector(n *neighbor, until time.Duration) {
 	if n.selector() != (until != 0) {
-		a.routing.stale = true
+		a.routing.startChanged(n)
 	}
 	n.selectorUntil = until
 }
 
 // recordTwoHops takes the neighbours that a symmetric neighbour's HELLO lists (8.2.1).
 func (a *agent) recordTwoHops(n *neighbor, hello message, until time.Duration) {
+	// Only then does an arc's time show that this HELLO listed it, and would do the same again.
+	repeatable := until > n.latestUntil && !a.nodes.aliases
+	n.costsSeq, n.latestUntil = hello.seq(), max(n.latestUntil, until)
+	if repeatable && hello.kind() == n.lastKind && bytes.Equal(hello.body(), n.lastHello) {
+		n.twoHop.holdAll(until)
+		a.expireAt(until)
+		return
+	}
+	overflows := a.overflows
+	a.readTwoHops(n, hello, until)
+	n.lastKind, n.lastHello = hello.kind(), append(n.lastHello[:0], hello.body()...)
+	if next := a.purgeTwoHops(n); next != until || !repeatable || a.overflows != overflows {
+		n.lastHello = n.lastHello[:0]
+	}
+}
+
+func (a *agent) readTwoHops(n *neighbor, hello message, until time.Duration) {
 	size, stated := hello.entryLen(), hello.hasCosts()
 	for links := hello.body()[helloHeaderLen:]; len(links) > 0; {
 		code, entries, rest := nextLinkMessage(links)
@@ -101,17 +139,18 @@ func (a *agent) recordTwoHops(n *neighbor, hello message, until time.Duration) {
 			switch main := a.mainAddr(readAddr(entries)); {
 			case main == a.addr:
 			case code.neighborType() == notNeigh:
-				n.twoHop.withdraw(main.host())
+				a.withdraw(&n.twoHop, main.host())
 			default:
 				if changed, added := a.putArc(&n.twoHop, main.host(), a.metric.entryCost(entries, stated), until); changed != nil {
 					a.routing.arcChanged(n.node.id, changed.to, changed.cost)
-					a.relays.stale = a.relays.stale || added
+					if added {
+						a.arcAdded(n.node.id, changed.to)
+						a.relays.stale = true
+					}
 				}
 			}
 		}
 	}
-	n.costsSeq = hello.seq()
-	a.purgeTwoHops(n)
 }
 
 // repriceTwoHops takes the costs in a neighbour's TC, unless a later HELLO has overtaken it.
@@ -121,18 +160,18 @@ func (a *agent) repriceTwoHops(n *neighbor, tc message) {
 	}
 	n.costsSeq = tc.seq()
 	for entries := tc.body()[tcHeaderLen:]; len(entries) > 0; entries = entries[addrLen+costLen:] {
-		at, found := n.twoHop.search(readAddr(entries).host())
+		at, found := a.search(&n.twoHop, readAddr(entries).host())
 		if cost := readCost(entries); found && n.twoHop.arcs[at].cost != cost {
-			n.twoHop.arcs[at].cost = cost
+			n.twoHop.arcs[at].cost, n.lastHello = cost, n.lastHello[:0]
 			a.routing.arcChanged(n.node.id, n.twoHop.arcs[at].to, cost)
 		}
 	}
 }
 
-func (a *agent) purgeTwoHops(n *neighbor) {
-	a.purge(&n.twoHop, func(to id) {
-		a.relays.stale = true
-		a.routing.arcRemoved(n.node.id, to)
+func (a *agent) purgeTwoHops(n *neighbor) (next time.Duration) {
+	return a.purge(&n.twoHop, func(to id) {
+		a.relays.stale, n.lastHello = true, n.lastHello[:0]
+		a.arcRemoved(n.node.id, to)
 	})
 }
 
@@ -140,6 +179,7 @@ func (a *agent) expireNeighbors() {
 	a.neighbors = slices.DeleteFunc(a.neighbors, func(n *neighbor) bool {
 		a.reviewNeighbor(n)
 		if len(n.links) == 0 {
+			a.dropTwoHops(n)
 			n.node.neighbor = nil
 			return true
 		}

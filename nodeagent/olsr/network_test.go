@@ -157,7 +157,7 @@ func TestRandomGraphsGetCheapestPaths(t *testing.T) {
 	}
 }
 
-// The agent skips most searches, and replays most of the rest. Neither may change a route.
+// The agent searches only where a path may have changed. That may not change a route.
 func TestShortcutsEqualAFullSearch(t *testing.T) {
 	for _, settings := range [][]setting{{}, {rssi}, {rssi, withStretch(1.1), withHysteresis}} {
 		w := newWalkers(t, 3, 20, settings...)
@@ -166,7 +166,9 @@ func TestShortcutsEqualAFullSearch(t *testing.T) {
 			w.run(100 * time.Millisecond)
 			for _, n := range w.Nodes {
 				a, changes := agentOf(n), n.RouteChanges
-				a.routing.stale, a.routing.tree.order = true, nil
+				for to := 1; to < len(a.nodes.byID); to++ {
+					a.routing.cut(id(to))
+				}
 				if a.updateRoutes(); n.RouteChanges != changes {
 					t.Fatalf("at %v a full search changes the routes of node %d", w.Now(), n.Number)
 				}

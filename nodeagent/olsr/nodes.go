@@ -42,22 +42,22 @@ const self id = 0
 type node struct {
 	prefix prefix
 	id     id
-	local  bool // our own address or network, which needs no route
+	local  bool   // our own address or network, which needs no route
+	ansn   uint16 // of its topology tuples
 
 	link     *link     // to the interface with this address
 	neighbor *neighbor // with this main address
 
 	duplicates []duplicate
-	topology   arcSet // from its TCs
-	ansn       uint16 // of all of those
-	interfaces arcSet // from its MIDs
-	networks   arcSet // from its HNAs
+	topology   arcSet       // from its TCs
+	attached   *attachments // or nil
 
-	owners []*node // the routers whose interfaces hold this one, the earliest first
+	sources []id // the origin of each two-hop or topology tuple that leads here
 }
 
 type nodeTable struct {
-	byID     []*node // a free id holds an empty node
+	byID     []*node         // a free id holds an empty node
+	expiry   []time.Duration // by id: when the first tuple from its TCs, MIDs and HNAs expires
 	byPrefix map[prefix]*node
 	recent   [256]*node // by the address's last byte: spares most map look-ups
 	free     []id
@@ -88,7 +88,7 @@ func (a *agent) intern(p prefix) *node {
 		n.id, t.free = t.free[last], t.free[:last]
 		t.byID[n.id] = n
 	} else {
-		t.byID = append(t.byID, n)
+		t.byID, t.expiry = append(t.byID, n), append(t.expiry, never)
 		a.routing.grow()
 	}
 	if t.byPrefix == nil {
@@ -114,8 +114,10 @@ func (a *agent) collectNodes() {
 	}
 	for _, n := range t.byID {
 		mention(&n.topology)
-		mention(&n.interfaces)
-		mention(&n.networks)
+		if n.attached != nil {
+			mention(&n.attached.interfaces)
+			mention(&n.attached.networks)
+		}
 		if n.neighbor != nil {
 			mention(&n.neighbor.twoHop)
 		}
@@ -134,5 +136,5 @@ func (a *agent) collectNodes() {
 func (n *node) idle(now time.Duration) bool {
 	remembered := len(n.duplicates) > 0 && n.duplicates[len(n.duplicates)-1].until > now
 	return !n.local && !remembered && n.link == nil && n.neighbor == nil &&
-		len(n.topology.arcs) == 0 && len(n.interfaces.arcs) == 0 && len(n.networks.arcs) == 0
+		len(n.topology.arcs) == 0 && (n.attached == nil || len(n.attached.interfaces.arcs)+len(n.attached.networks.arcs) == 0)
 }

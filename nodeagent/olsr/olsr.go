@@ -49,6 +49,7 @@ type agent struct {
 	advert    advertisement
 	routing   routing
 	out       outbox
+	cursor    int // where the last search for an arc ended
 
 	nextHello, nextTC, nextHNA time.Duration
 	earlyTC                    time.Duration // an extra TC, after a link failure
@@ -74,6 +75,7 @@ func newAgent(host nodeagent.Host, node nodeagent.Node, o *options) *agent {
 	}
 	a.out.flushAt = never
 	a.intern(a.addr.host()).local = true // so its id is self
+	a.routing.tree.paths[self] = path{last: -1}
 	for _, network := range a.networks {
 		a.intern(network).local = true
 	}
@@ -186,7 +188,7 @@ func (a *agent) settle() {
 	if a.now >= a.out.flushAt {
 		a.flush()
 	}
-	if a.routing.stale || a.routing.drifted {
+	if a.routing.stale {
 		a.updateRoutes()
 	}
 	next := min(a.nextHello, a.nextTC, a.earlyTC, a.nextHNA, a.nextExpiry, a.out.flushAt)

@@ -7,8 +7,7 @@ type path struct {
 	cost       float64
 	preference uint64 // of its first hop; lower is better
 	hops       int32
-	last       id      // the node before its end
-	lastCost   float32 // of the arc from there
+	last       id // the node before its end
 }
 
 func noPath() path { return path{cost: math.Inf(1), last: -1} }
@@ -27,24 +26,32 @@ func (p *path) better(q *path) bool {
 	return p.preference < q.preference
 }
 
-// start is an arc from this node to a neighbour.
-type start struct {
-	to         id
-	cost       float32
-	preference uint64
+// along extends the path to from by an arc.
+func (p *path) along(from id, cost float32) path {
+	return path{cost: p.cost + float64(cost), preference: p.preference, hops: p.hops + 1, last: from}
 }
 
-// pathTree holds the shortest paths from self. Costs are positive.
+// arcGraph is what a pathTree searches. Costs are positive.
+type arcGraph interface {
+	// direct is the path of one hop from self, which may not exist.
+	direct(to id) path
+	arcsFrom(from id) []arc
+	// sources holds every node but self with an arc to this one, and maybe others.
+	sources(to id) []id
+}
+
+// pathTree holds the shortest paths from self. It is told which arcs change, and its work follows the
+// nodes whose paths ran along them or now do.
 type pathTree struct {
 	paths   []path // by id
-	order   []id   // the nodes reached, each after those on its path
-	scanned []bool // by id
-	reached int
+	waiting []bool // by id: it is queued, to have its arcs scanned
+	cuts    []id   // the nodes whose paths may no longer hold
+	touched []id   // those whose paths the last repair may have changed, some more than once
 	queue   pathQueue
 }
 
 func (t *pathTree) grow() {
-	t.paths, t.scanned = append(t.paths, noPath()), append(t.scanned, false)
+	t.paths, t.waiting = append(t.paths, noPath()), append(t.waiting, false)
 }
 
 func (t *pathTree) uses(from, to id) bool { return t.paths[to].last == from }
@@ -54,113 +61,83 @@ func (t *pathTree) mightUse(from, to id, cost float32) bool {
 	return t.paths[from].exists() && t.paths[from].cost+float64(cost) <= t.paths[to].cost
 }
 
-// reprice records a new cost for an arc that the tree uses. Call holds or compute afterwards.
-func (t *pathTree) reprice(to id, cost float32) { t.paths[to].lastCost = cost }
-
-// holds adds up the paths' costs again, and reports whether each is still the one best path: that
-// is, whether the tree's own arcs are the only ones that match them.
-func (t *pathTree) holds(starts []start, arcsFrom func(id) []arc) bool {
-	paths, matches := t.paths, 0
-	for _, to := range t.order {
-		p := &paths[to]
-		p.cost = paths[p.last].cost + float64(p.lastCost)
+// rescan has the next repair look at the arcs from a node.
+func (t *pathTree) rescan(from id) {
+	if !t.waiting[from] {
+		t.waiting[from] = true
+		t.queue.push(queued{t.paths[from].cost, from})
 	}
-	for _, s := range starts {
-		if float64(s.cost) <= paths[s.to].cost {
-			matches++
+}
+
+// repair forgets the paths through the cuts, joins their ends to what is left, and goes on from there
+// as Dijkstra's algorithm does.
+func (t *pathTree) repair(g arcGraph) {
+	t.touched = t.touched[:0]
+	for _, root := range t.cuts {
+		t.forget(root)
+	}
+	t.cuts = t.cuts[:0]
+	for i := 0; i < len(t.touched); i++ {
+		from := t.touched[i]
+		for _, arc := range g.arcsFrom(from) {
+			if t.uses(from, arc.to) {
+				t.forget(arc.to)
+			}
 		}
 	}
-	for _, from := range t.order {
-		matches += countMatches(paths, paths[from].cost, arcsFrom(from))
-	}
-	return matches == len(t.order)
-}
-
-func countMatches(paths []path, base float64, arcs []arc) (matches int) {
-	for i := range arcs {
-		match := 0 // in this form it compiles without a branch
-		if base+float64(arcs[i].cost) <= paths[arcs[i].to].cost {
-			match = 1
-		}
-		matches += match
-	}
-	return matches
-}
-
-func (t *pathTree) compute(starts []start, arcsFrom func(id) []arc) {
-	if !t.replay(starts, arcsFrom) {
-		t.dijkstra(starts, arcsFrom)
-	}
-}
-
-func (t *pathTree) reset(starts []start) {
-	for i := range t.paths {
-		t.paths[i] = noPath()
-	}
-	clear(t.scanned)
-	t.paths[self], t.scanned[self] = path{last: -1}, true
-	for _, s := range starts {
-		t.paths[s.to] = path{cost: float64(s.cost), preference: s.preference, hops: 1, last: self, lastCost: s.cost}
-	}
-	t.reached = len(starts)
-}
-
-// replay scans the nodes in the order of the last search, which needs no queue. Most changes
-// are small, so that order is usually still good. It is if it holds just the
-// nodes that can be reached, and no path improves after its end was scanned.
-func (t *pathTree) replay(starts []start, arcsFrom func(id) []arc) bool {
-	t.reset(starts)
-	for _, from := range t.order {
-		if !t.paths[from].exists() || !t.scan(from, arcsFrom(from), false) {
-			return false
-		}
-	}
-	return t.reached == len(t.order)
-}
-
-func (t *pathTree) dijkstra(starts []start, arcsFrom func(id) []arc) {
-	t.reset(starts)
-	t.order = t.order[:0]
-	for _, s := range starts {
-		t.queue.push(queued{float64(s.cost), s.to})
+	for _, to := range t.touched {
+		t.rejoin(g, to)
 	}
 	for len(t.queue) > 0 {
-		if from := t.queue.pop(); !t.scanned[from] {
-			t.order = append(t.order, from)
-			t.scan(from, arcsFrom(from), true)
+		if from := t.queue.pop(); t.waiting[from] {
+			t.waiting[from] = false
+			t.scan(from, g.arcsFrom(from))
 		}
 	}
 }
 
-// scan extends a node's path along its arcs. It reports false if that would have improved the path
-// to a node already scanned.
-func (t *pathTree) scan(from id, arcs []arc, enqueue bool) bool {
-	t.scanned[from] = true
-	paths, inOrder := t.paths, true
-	base := paths[from]
-	for i := range arcs {
-		to, cost := arcs[i].to, base.cost+float64(arcs[i].cost)
-		old := &paths[to]
-		if cost > old.cost {
-			continue
+func (t *pathTree) forget(n id) {
+	t.paths[n], t.waiting[n] = noPath(), false
+	t.touched = append(t.touched, n)
+}
+
+// rejoin gives a forgotten node the best path that its sources offer so far.
+func (t *pathTree) rejoin(g arcGraph, to id) {
+	best := g.direct(to)
+	for _, from := range g.sources(to) {
+		if base := &t.paths[from]; base.cost < best.cost && !t.waiting[from] { // the others get their scan
+			for _, arc := range g.arcsFrom(from) {
+				if arc.to == to {
+					if next := base.along(from, arc.cost); next.better(&best) {
+						best = next
+					}
+					break
+				}
+			}
 		}
-		next := path{cost: cost, preference: base.preference, hops: base.hops + 1, last: from, lastCost: arcs[i].cost}
-		if !next.better(old) {
-			continue
-		}
-		if t.scanned[to] {
-			inOrder = false
-			continue
-		}
-		if !old.exists() {
-			t.reached++
-		}
-		if enqueue && cost < old.cost {
-			t.queue.push(queued{cost, to})
-		}
-		*old = next
 	}
-	return inOrder
+	if best.better(&t.paths[to]) {
+		t.improve(to, best)
+	}
+}
+
+// scan extends a node's path along its arcs.
+func (t *pathTree) scan(from id, arcs []arc) {
+	paths, base := t.paths, t.paths[from]
+	for i := range arcs {
+		to := arcs[i].to
+		if next := base.along(from, arcs[i].cost); next.cost <= paths[to].cost && next.better(&paths[to]) {
+			t.improve(to, next)
+			t.touched = append(t.touched, to)
+		}
+	}
+}
+
+func (t *pathTree) improve(to id, p path) {
+	if !t.waiting[to] || p.cost < t.paths[to].cost {
+		t.queue.push(queued{p.cost, to})
+	}
+	t.paths[to], t.waiting[to] = p, true
 }
 
 type queued struct {

@@ -1,15 +1,17 @@
 package olsr
 
-import "github.com/manetbed/manetbed/nodeagent"
+import (
+	"slices"
+
+	"github.com/manetbed/manetbed/nodeagent"
+)
 
 // routing is the routing table (10), and what it was computed from.
 type routing struct {
-	stale     bool // a path may have changed
-	drifted   bool // only costs along the paths have
-	gateways  bool // some router has something attached, so costs alone may change a route
+	stale     bool // a route may have changed
+	gateways  bool // some router has had a further interface or a network, so the tree is not the whole table
 	tree      pathTree
-	starts    []start
-	wanted    []path  // by id: the tree's paths, and those to what is attached
+	wanted    []path  // by id, with gateways: the tree's paths, and those to what is attached
 	known     []path  // wanted, as it was before a step
 	installed []route // by id
 }
@@ -20,23 +22,52 @@ type route struct {
 	hops    int32
 }
 
+func (p *path) route() route { return route{nextHop: addr(p.preference), hops: p.hops} }
+
 func (r *routing) grow() {
 	r.tree.grow()
 	r.installed = append(r.installed, route{})
 }
 
-// arcChanged notes a new arc or a new cost. Most leave every best path as it is.
-func (r *routing) arcChanged(from, to id, cost float32) {
-	if r.tree.uses(from, to) {
-		r.tree.reprice(to, cost)
-		r.drifted = true
-	} else if r.tree.mightUse(from, to, cost) {
-		r.stale = true
+// cut has the path to a node found anew, and those through it.
+func (r *routing) cut(to id) {
+	r.tree.cuts, r.stale = append(r.tree.cuts, to), true
+}
+
+// startChanged notes a new cost or preference of the link to a neighbour.
+func (r *routing) startChanged(n *neighbor) {
+	if to := n.node.id; r.tree.uses(self, to) || r.tree.mightUse(self, to, n.cost) {
+		r.cut(to)
 	}
 }
 
-func (r *routing) arcRemoved(from, to id) {
-	r.stale = r.stale || r.tree.uses(from, to)
+func (r *routing) arcLost(from, to id) {
+	if r.tree.uses(from, to) {
+		r.cut(to)
+	}
+}
+
+// arcChanged notes a new arc or a new cost. Most leave every best path as it is.
+func (r *routing) arcChanged(from, to id, cost float32) {
+	if r.tree.mightUse(from, to, cost) {
+		r.tree.rescan(from)
+		r.stale = true
+	} else {
+		r.arcLost(from, to)
+	}
+}
+
+// arcAdded and arcRemoved keep the nodes' sources.
+func (a *agent) arcAdded(from, to id) {
+	n := a.nodes.byID[to]
+	n.sources = append(n.sources, from)
+}
+
+func (a *agent) arcRemoved(from, to id) {
+	n := a.nodes.byID[to]
+	at := slices.Index(n.sources, from)
+	n.sources = slices.Delete(n.sources, at, at+1)
+	a.routing.arcLost(from, to)
 }
 
 // preference orders next hops whose paths are equal: the most willing, then one that chose us as
@@ -61,26 +92,40 @@ func (a *agent) arcsFrom(from id) []arc {
 	return nil
 }
 
+func (a *agent) sources(to id) []id { return a.nodes.byID[to].sources }
+
+func (a *agent) direct(to id) path {
+	if n := a.nodes.byID[to].neighbor; n.symmetric() {
+		return path{cost: float64(n.cost), preference: n.preference(), hops: 1, last: self}
+	}
+	return noPath()
+}
+
+// updateRoutes tells the host of the differences, in the order of the ids.
 func (a *agent) updateRoutes() {
 	r := &a.routing
-	r.starts = r.starts[:0]
-	for _, n := range a.neighbors {
-		if n.symmetric() {
-			r.starts = append(r.starts, start{to: n.node.id, cost: n.cost, preference: n.preference()})
-		}
-	}
-	unchanged := !r.stale && !r.gateways && r.tree.holds(r.starts, a.arcsFrom)
-	r.stale, r.drifted = false, false
-	if unchanged {
+	r.stale = false
+	r.tree.repair(a)
+	if r.gateways {
+		a.updateAllRoutes()
 		return
 	}
-	r.tree.compute(r.starts, a.arcsFrom)
-	r.gateways = false
+	changed := slices.DeleteFunc(r.tree.touched, func(to id) bool { return r.tree.paths[to].route() == r.installed[to] })
+	slices.Sort(changed)
+	for _, to := range changed {
+		a.install(to, r.tree.paths[to].route())
+	}
+}
+
+func (a *agent) updateAllRoutes() {
+	r := &a.routing
 	r.wanted = append(r.wanted[:0], r.tree.paths...)
 	a.routeLinks()
-	a.routeAttached(func(n *node) []arc { return n.interfaces.arcs }, func(_, known *path) bool { return !known.exists() })
-	a.routeAttached(func(n *node) []arc { return n.networks.arcs }, func(p, known *path) bool { return p.cost < known.cost })
-	a.installRoutes()
+	a.routeAttached(func(n *attachments) []arc { return n.interfaces.arcs }, func(_, known *path) bool { return !known.exists() })
+	a.routeAttached(func(n *attachments) []arc { return n.networks.arcs }, func(p, known *path) bool { return p.cost < known.cost })
+	for to := range r.wanted {
+		a.install(id(to), r.wanted[to].route())
+	}
 }
 
 // routeLinks makes each further interface of a neighbour its own next hop (10, step 2), unless the
@@ -101,14 +146,17 @@ func (a *agent) routeLinks() {
 // routeAttached routes each prefix by the best router that has it, if that path replaces the one
 // known from the earlier steps. An interface's replaces none (10, step 4), and a network's a longer
 // one (12.6).
-func (a *agent) routeAttached(attached func(*node) []arc, replaces func(p, known *path) bool) {
+func (a *agent) routeAttached(attached func(*attachments) []arc, replaces func(p, known *path) bool) {
 	r := &a.routing
 	r.known = r.known[:0]
-	for _, router := range r.tree.order {
-		p := &r.tree.paths[router]
-		for _, arc := range attached(a.nodes.byID[router]) {
+	for _, router := range a.nodes.byID {
+		p := &r.tree.paths[router.id]
+		if router.attached == nil || !p.exists() {
+			continue
+		}
+		for _, arc := range attached(router.attached) {
 			if len(r.known) == 0 {
-				r.known, r.gateways = append(r.known, r.wanted...), true
+				r.known = append(r.known, r.wanted...)
 			}
 			if replaces(p, &r.known[arc.to]) && p.better(&r.wanted[arc.to]) {
 				r.wanted[arc.to] = *p
@@ -117,19 +165,14 @@ func (a *agent) routeAttached(attached func(*node) []arc, replaces func(p, known
 	}
 }
 
-// installRoutes tells the host of the differences.
-func (a *agent) installRoutes() {
-	r := &a.routing
-	for i := range r.wanted {
-		want := route{nextHop: addr(r.wanted[i].preference), hops: r.wanted[i].hops}
-		if want == r.installed[i] || a.nodes.byID[i].local {
-			continue
-		}
-		r.installed[i] = want
-		if target := a.nodes.byID[i].prefix.ip(); want.hops == 0 {
-			a.host.DeleteRoute(target)
-		} else {
-			a.host.SetRoute(nodeagent.Route{Prefix: target, NextHop: want.nextHop.ip(), Hops: int(want.hops)})
-		}
+func (a *agent) install(to id, want route) {
+	if want == a.routing.installed[to] || a.nodes.byID[to].local {
+		return
+	}
+	a.routing.installed[to] = want
+	if target := a.nodes.byID[to].prefix.ip(); want.hops == 0 {
+		a.host.DeleteRoute(target)
+	} else {
+		a.host.SetRoute(nodeagent.Route{Prefix: target, NextHop: want.nextHop.ip(), Hops: int(want.hops)})
 	}
 }

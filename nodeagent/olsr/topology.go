@@ -64,30 +64,49 @@ func (a *agent) receiveTC(m message, origin *node) {
 		if newer(origin.ansn, ansn) {
 			return
 		}
-		origin.topology.withdrawAll()
+		origin.topology.holdAll(0)
 	}
 	origin.ansn = ansn
 	near := origin.neighbor.symmetric() // then routes follow its HELLOs: see arcsFrom
 	size, stated, until := m.entryLen(), m.hasCosts(), a.now+m.validity()
-	for entries := m.body()[tcHeaderLen:]; len(entries) > 0; entries = entries[size:] {
-		changed, _ := a.putArc(&origin.topology, readAddr(entries).host(), a.metric.entryCost(entries, stated), until)
+	set, entries := &origin.topology, m.body()[tcHeaderLen:]
+	if set.arcs == nil {
+		set.arcs = slices.Grow(set.arcs, min(len(entries)/size, maxArcs))
+	}
+	for at := 0; len(entries) > 0; at, entries = at+1, entries[size:] {
+		p, cost := readAddr(entries).host(), a.metric.entryCost(entries, stated)
+		if at < len(set.arcs) && set.arcs[at].prefix == p && set.arcs[at].cost == cost {
+			set.arcs[at].until = until // most TCs repeat the last
+			continue
+		}
+		changed, added := a.putArc(set, p, cost, until)
+		if added {
+			a.arcAdded(origin.id, changed.to)
+		}
 		if changed != nil && !near {
-			a.routing.arcChanged(origin.id, changed.to, changed.cost)
+			a.routing.arcChanged(origin.id, changed.to, cost)
 		}
 	}
-	a.purgeTopology(origin)
+	a.purgeAnnounced(origin)
 	if near {
 		a.repriceTwoHops(origin.neighbor, m)
 	}
 }
 
-func (a *agent) purgeTopology(origin *node) {
-	a.purge(&origin.topology, func(to id) { a.routing.arcRemoved(origin.id, to) })
+// purgeAnnounced removes the expired tuples from a node's TCs, MIDs and HNAs.
+func (a *agent) purgeAnnounced(origin *node) {
+	next := a.purge(&origin.topology, func(to id) { a.arcRemoved(origin.id, to) })
+	a.nodes.expiry[origin.id] = min(next, a.purgeAttached(origin))
 }
 
 func (a *agent) expireTopology() {
-	for _, n := range a.nodes.byID {
-		a.purgeTopology(n)
-		a.purgeAttached(n)
+	next := never
+	for i, at := range a.nodes.expiry {
+		if at <= a.now {
+			a.purgeAnnounced(a.nodes.byID[i])
+		} else {
+			next = min(next, at)
+		}
 	}
+	a.expireAt(next)
 }
