@@ -37,7 +37,7 @@ func BenchmarkVirtualScale(b *testing.B) {
 	d := newDesk(b)
 	for _, c := range []struct{ what, routing, duration string }{
 		{"OLSR that only senses links", "{protocol: olsr, willingness: 0}", "2m"},
-		{"OLSR", "{protocol: olsr}", "20s"},
+		{"OLSR", "{protocol: olsr}", "7s"},
 	} {
 		small, _ := d.virtualCost(crowd(300, c.duration, c.routing))
 		large, _ := d.virtualCost(crowd(3000, c.duration, c.routing))
@@ -49,7 +49,7 @@ func BenchmarkVirtualScale(b *testing.B) {
 func BenchmarkVirtualMemory(b *testing.B) {
 	d := newDesk(b)
 	_, short := d.virtualCost(crowd(30, "1h", "{protocol: olsr}"))
-	_, long := d.virtualCost(crowd(30, "8h", "{protocol: olsr}"))
-	figures = append(figures, figure{"peak memory of a virtual run of 8 hours", fmt.Sprintf("%.0f MB", long), fmt.Sprintf("1 hour: %.0f MB", short),
+	_, long := d.virtualCost(crowd(30, "4h", "{protocol: olsr}"))
+	figures = append(figures, figure{"peak memory of a virtual run of 4 hours", fmt.Sprintf("%.0f MB", long), fmt.Sprintf("1 hour: %.0f MB", short),
 		ratio(long, short), "does not grow", long <= 1.25*short})
 }

@@ -125,7 +125,7 @@ func TestTimersRingInOrder(t *testing.T) {
 
 // BenchmarkRun is for profiling: MANETBED_SCENARIO names what to run.
 func BenchmarkRun(b *testing.B) {
-	scenario, err := topologies.Load(cmp.Or(os.Getenv("MANETBED_SCENARIO"), os.Getenv("S"), "rssi-lmr"), topologies.Options{Protocols: protocols.Options()})
+	scenario, err := topologies.Load(cmp.Or(os.Getenv("MANETBED_SCENARIO"), "rssi-lmr"), topologies.Options{Protocols: protocols.Options()})
 	if err != nil {
 		b.Fatal(err)
 	}
