@@ -29,6 +29,7 @@ type Analyzer struct {
 	tracer  *tracer
 	routing *convergence
 
+	notes     notes
 	routeGaps int
 	faults    []Fault
 }
@@ -40,6 +41,7 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 	routes := newTables(len(p.Nodes), loops)
 	a := &Analyzer{
 		plan:    p,
+		notes:   notes{},
 		control: newControlCounter(p, decoders),
 		tracker: newTracker(limits.hop, routes, loops),
 		tables:  routes,
@@ -77,7 +79,8 @@ func (a *Analyzer) Frame(f evidence.Frame) {
 	if !f.Inbound {
 		a.control.count(f.Node, target, &ip)
 	}
-	if target.IsGroup() || ip.Dst.IsMulticast() {
+	// A source route is no part of the packet that it carries. Its protocol's own packets may go round.
+	if target.IsGroup() || ip.Dst.IsMulticast() || isShimmed(&ip) && !ip.Unshim() {
 		return
 	}
 	s := sighting{at: f.At, inbound: f.Inbound, from: f.Node, to: a.nodeOf(target)}
@@ -105,6 +108,8 @@ func (a *Analyzer) Event(e evidence.Event) {
 		a.tables.change(e)
 	case evidence.ProcessStart, evidence.ProcessStop, evidence.ProcessDeath:
 		a.tracer.process(e)
+	case evidence.AgentNote:
+		a.notes[e.Text]++
 	case evidence.RouteGap:
 		a.routeGaps++
 	}
@@ -179,6 +184,7 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *Summary {
 	a.routing.summarize(s, end)
 	a.takeReadings(never)
 	s.Expectations = a.evaluate(s, end)
+	a.notes.summarize(s)
 	doubtLosses(s)
 	s.Invalid = append(faultsOf(s, run.Ended, a.flows.strays), a.faults...)
 	s.Valid = len(s.Invalid) == 0

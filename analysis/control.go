@@ -12,11 +12,13 @@ import (
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
-// Decoder says that a UDP port is a routing protocol's, and reads its messages.
+// Decoder says that a UDP port or an IP protocol is a routing protocol's, and reads its messages.
 type Decoder struct {
 	Protocol string
 	Port     uint16
-	// Messages reports each message in a UDP payload, which a capture may have cut short. It may be nil.
+	// IPProtocol, in place of Port, is that of packets which start with a source-routing header.
+	IPProtocol uint8
+	// Messages reports each message in a UDP or IP payload, which a capture may have cut short. It may be nil.
 	Messages func(payload []byte, report func(name string, size int))
 	// OnDemand says that the protocol finds routes only when traffic needs them. A run in which a
 	// node has it then has no convergence to measure.
@@ -41,6 +43,7 @@ var wellKnown = []Decoder{
 type controlCounter struct {
 	plan      *plan.Plan
 	ports     map[uint16]Decoder
+	shims     []Decoder
 	protocols map[string]*protocolCount
 	// latest is each node's last control packet. Its further fragments show no port.
 	latest []controlPacket
@@ -64,7 +67,11 @@ func newControlCounter(p *plan.Plan, decoders []Decoder) *controlCounter {
 		latest: make([]controlPacket, len(p.Nodes)),
 	}
 	for _, d := range slices.Concat(wellKnown, decoders) {
-		c.ports[d.Port] = d
+		if d.IPProtocol != 0 {
+			c.shims = append(c.shims, d)
+		} else {
+			c.ports[d.Port] = d
+		}
 	}
 	return c
 }
@@ -78,13 +85,36 @@ func (c *controlCounter) count(node int, target address.MAC, ip *packet.IP) {
 	count := c.add(d.Protocol, ip.Length)
 	if udp, ok := ip.UDP(); ok && d.Messages != nil {
 		d.Messages(udp.Payload, count.report)
+	} else if d.IPProtocol != 0 && d.Messages != nil {
+		d.Messages(ip.Payload, count.report)
 	}
+}
+
+func isShimmed(ip *packet.IP) bool {
+	return packet.HasShim(ip.Protocol) && ip.Dst.Is4()
+}
+
+// classifyShimmed takes a flood for control even if it carries data. Protocols may share a format, so
+// the sender's own gives the name.
+func (c *controlCounter) classifyShimmed(node int, target address.MAC, ip *packet.IP) (found Decoder) {
+	if len(ip.Payload) > 0 && ip.Payload[0] != packet.NoNextHeader && !target.IsGroup() {
+		return found
+	}
+	for _, d := range c.shims {
+		if d.IPProtocol == ip.Protocol && (found.Protocol == "" || d.Protocol == c.plan.Nodes[node].Routing.Protocol) {
+			found = d
+		}
+	}
+	return found
 }
 
 // classify gives a Decoder without a Protocol for what is not control traffic.
 func (c *controlCounter) classify(node int, target address.MAC, ip *packet.IP) Decoder {
 	if ip.Protocol == protoOSPF {
 		return Decoder{Protocol: "ospf"}
+	}
+	if isShimmed(ip) {
+		return c.classifyShimmed(node, target, ip)
 	}
 	if ip.Offset > 0 {
 		if first := c.latest[node]; first.id == ip.ID && first.src == ip.Src && first.dst == ip.Dst {

@@ -29,6 +29,7 @@ type Summary struct {
 	Loops        []Loop        `json:"loops"`
 	Convergence  []Convergence `json:"convergence"` // nil if the nodes build no tables ahead of traffic
 	Control      []Control     `json:"control"`     // nil without frames
+	AgentNotes   []AgentNote   `json:"agent_notes"`
 	Timing       Timing        `json:"timing"`
 	Fidelity     Fidelity      `json:"fidelity"`
 }

@@ -198,3 +198,7 @@ func (d *driver) WakeAt(at time.Duration) { d.wakeAt = at }
 func (d *driver) Logf(format string, args ...any) {
 	fmt.Fprintf(os.Stderr, "%9.3f %s\n", d.now().Seconds(), fmt.Sprintf(format, args...))
 }
+
+func (d *driver) Deliver([]byte) {}
+
+func (d *driver) Note(Note, netip.Addr) {}

@@ -24,7 +24,7 @@ type BitRate = units.BitRate
 type Protocol interface {
 	// Start is called once, first.
 	Start(now time.Duration)
-	// Receive takes a frame that the radio received for the protocol's port.
+	// Receive takes a frame that the radio received for the protocol's Port or IPProtocol.
 	Receive(now time.Duration, frame Frame)
 	// Wake is called at or soon after the time last given to [Host.WakeAt].
 	Wake(now time.Duration)
@@ -38,17 +38,47 @@ type LinkWatcher interface {
 	Failed(now time.Duration, neighbor netip.Addr, packet []byte)
 }
 
+// OnDemand is a Protocol that finds routes when traffic needs them. Its Definition says so too.
+type OnDemand interface {
+	// Unrouted takes an IPv4 packet for a node to which the IP stack has no route: one of the node's
+	// own, or one that it was to forward. The packet is valid only during the call.
+	Unrouted(now time.Duration, packet []byte)
+}
+
+// TrafficWatcher is a Protocol that wants to know which routes are in use.
+type TrafficWatcher interface {
+	// Carried says that the IP stack sent, forwarded or received a unicast that is not for the
+	// protocol's Port. Of many alike within some milliseconds, it may be told only one.
+	Carried(now time.Duration, src, dst netip.Addr)
+}
+
+// Note is something that an agent says about itself. Results show notes apart from what is proved.
+type Note string
+
+// The notes of on-demand protocols. Each concerns a destination.
+const (
+	Discovery Note = "discovery" // began to look for a route
+	Rebuild   Note = "rebuild"   // the same, because its route broke
+	Found     Note = "found"     // the search gave a route
+	GaveUp    Note = "gave-up"   // the search ended without one
+	Switch    Note = "switch"    // went over to another route that it knew
+)
+
 // Host is the node, as a protocol sees it. No method calls back into the protocol.
 type Host interface {
 	// Send transmits an IPv4 packet to a neighbour, or to all in range if that is the zero Addr.
 	// It keeps no reference to the packet.
 	Send(neighbor netip.Addr, packet []byte)
+	// Deliver hands an IPv4 packet for this node to its IP stack. Only an [OnDemand] protocol may.
+	Deliver(packet []byte)
 	// SetRoute adds or replaces the route to a prefix.
 	SetRoute(route Route)
 	// DeleteRoute removes the route to a prefix.
 	DeleteRoute(prefix netip.Prefix)
 	// WakeAt sets the protocol's one timer, in place of any earlier setting.
 	WakeAt(at time.Duration)
+	// Note records something that the agent did about another node.
+	Note(note Note, about netip.Addr)
 	// Logf writes a line to the node's log.
 	Logf(format string, args ...any)
 }
@@ -56,9 +86,12 @@ type Host interface {
 // Frame is a received IP packet, with all that a radio knows about it.
 type Frame struct {
 	From   netip.Addr // the neighbour that transmitted it
+	To     netip.Addr // the zero Addr in a broadcast; another node in a frame that was overheard
 	Packet []byte     // valid only during the call
 	Signal DBm
 	Rate   BitRate // 0 on a link without a limit
+	// LinkRate is Rate or, where the signal decides the rate, what unicasts would get at this signal.
+	LinkRate BitRate
 }
 
 // Route is an entry for the node's routing table.
@@ -82,13 +115,22 @@ type Definition struct {
 	Name string
 	// Port is the UDP port whose packets the protocol receives.
 	Port uint16
+	// IPProtocol, in place of Port, is 48, 253 or 254 for a protocol that forwards packets itself. It
+	// receives every packet of that protocol, and the node's IP stack forwards nothing. Those packets
+	// may be 300 bytes longer than the MTU, and must start as DSR's do (RFC 4728, 6.1): the protocol
+	// that follows or 59 for none, one free byte, and the length of the rest of the header.
+	IPProtocol uint8
+	// OnDemand says that the protocol is an [OnDemand].
+	OnDemand bool
+	// Overhears, if set, says whether with these options it wants its neighbours' unicasts to others.
+	Overhears func(options any) bool
 	// Options returns a pointer to a struct of the protocol's settings, holding the defaults. Its
 	// yaml tags name the keys under "routing". If it has a method Validate() error, that is called
 	// once the keys are set; an error that starts with a key and a colon is shown at that key.
 	Options func() any
 	// New makes the state machine. Its options came from Options, and are valid.
 	New func(host Host, node Node, options any) Protocol
-	// Messages reports the name and size of each message in a UDP payload for Port, as far as the
-	// payload goes. The analysis counts control traffic with it.
+	// Messages reports the name and size of each message in a UDP payload for Port, or in an IP
+	// payload for IPProtocol, as far as that goes. The analysis counts control traffic with it.
 	Messages func(payload []byte, report func(name string, size int))
 }

@@ -29,7 +29,6 @@ radio: {range: 300m, propagation: disc, mac: csma, rate: 2Mbit}
 mobility: {model: random-waypoint, speed: 5km/h, pause: 10s}
 routing: %s
 nodes: [{name: n, count: %d}]
-flows: [{random: 5, rate: 20kbit, size: 512}]
 `, duration, side, routing, nodes)
 }
 
@@ -48,8 +47,9 @@ func BenchmarkVirtualScale(b *testing.B) {
 
 func BenchmarkVirtualMemory(b *testing.B) {
 	d := newDesk(b)
-	_, short := d.virtualCost(crowd(30, "1h", "{protocol: olsr}"))
-	_, long := d.virtualCost(crowd(30, "4h", "{protocol: olsr}"))
+	const flows = "flows: [{random: 5, rate: 20kbit, size: 512}]"
+	_, short := d.virtualCost(crowd(30, "1h", "{protocol: olsr}") + flows)
+	_, long := d.virtualCost(crowd(30, "4h", "{protocol: olsr}") + flows)
 	figures = append(figures, figure{"peak memory of a virtual run of 4 hours", fmt.Sprintf("%.0f MB", long), fmt.Sprintf("1 hour: %.0f MB", short),
 		ratio(long, short), "does not grow", long <= 1.25*short})
 }

@@ -22,7 +22,7 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 	}
 	defer folder.Close()
 	_ = os.Remove(filepath.Join(folder.Path, results.ScratchDir)) // no program runs
-	config := sim.Config{Agents: protocols.Agents(), Decoders: protocols.Decoders()}
+	config := sim.Config{Agents: protocols.Agents()}
 	if shown := time.Now(); options.Progress != nil {
 		config.Progress = func(at time.Duration, sent, arrived int64) {
 			if time.Since(shown) >= virtualProgressInterval {

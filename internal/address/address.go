@@ -9,8 +9,11 @@ import (
 // Interface is the name of the one radio interface in every node.
 const Interface = "wlan0"
 
-// MTU is the largest IP packet that a frame holds.
+// MTU is the largest packet of a node's IP stack.
 const MTU = 1500
+
+// ShimRoom is how much longer a source-routing agent may make a packet. 802.11 has room for it.
+const ShimRoom = 300
 
 // MaxNodes is how many nodes the subnet holds.
 const MaxNodes = 1<<16 - 2

@@ -131,3 +131,7 @@ func (h host) DeleteRoute(prefix netip.Prefix) {
 func (h host) WakeAt(at time.Duration) { h.setTimer(h.startedAt + min(at, never-h.startedAt)) }
 
 func (h host) Logf(format string, args ...any) { h.Log = append(h.Log, fmt.Sprintf(format, args...)) }
+
+func (host) Deliver([]byte) { panic("agenttest: a Network has no IP stacks; use a Simulation") }
+
+func (host) Note(nodeagent.Note, netip.Addr) {}

@@ -12,6 +12,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
@@ -22,12 +23,18 @@ import (
 const HeadersLen = 128
 
 // Headers returns what "capture: headers" keeps of the frame. A broadcast or multicast stays whole
-// at its sender, so that control messages can be read.
+// at its sender, so that control messages can be read. A source route comes on top.
 func (f Frame) Headers() []byte {
 	if len(f.Data) <= HeadersLen || !f.Inbound && f.Data[0]&1 != 0 {
 		return f.Data
 	}
-	return f.Data[:HeadersLen]
+	kept := HeadersLen
+	if packet.HasShim(f.Data[packet.EthernetLen+9]) {
+		ip, _ := packet.ParseEthernet(f.Data)
+		shim, _ := ip.ShimSize()
+		kept += shim
+	}
+	return f.Data[:min(kept, len(f.Data))]
 }
 
 // The numbers of the pcapng format.

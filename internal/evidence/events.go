@@ -22,6 +22,9 @@ func appendEvent(b []byte, e Event, names []string) []byte {
 	} else {
 		b = appendName(b, `,"node":`, e.Node, names)
 	}
+	if e.Kind == AgentNote {
+		b = appendName(b, `,"to":`, e.Peer, names)
+	}
 	if e.Kind == RouteSet || e.Kind == RouteRemoved {
 		b = append(e.Route.Prefix.AppendTo(append(b, `,"prefix":"`...)), '"')
 		if node, ok := address.NodeOfIP(e.Route.Prefix.Addr()); ok && e.Route.Prefix.IsSingleIP() {
@@ -130,6 +133,12 @@ func (r *EventReader) Next() (Event, error) {
 	case e.Kind == LinkUp || e.Kind == LinkDown:
 		if e.Node, err = r.node(line.From); err == nil {
 			e.Peer, err = r.node(line.To)
+		}
+	case e.Kind == AgentNote:
+		if e.Node, err = r.node(line.Node); err == nil && line.To != "" {
+			e.Peer, err = r.node(line.To)
+		} else {
+			e.Peer = NoNode
 		}
 	case isRoute && !e.Route.Prefix.IsValid():
 		err = r.errorf(`a route needs a "prefix"`)

@@ -43,6 +43,7 @@ const (
 	ProcessStart EventKind = "process-start" // Node, Text: its routing process
 	ProcessStop  EventKind = "process-stop"  // Node, Text: its routing process, stopped on purpose
 	ProcessDeath EventKind = "process-death" // Node, Text: its routing process ended by itself
+	AgentNote    EventKind = "agent-note"    // Node, Peer, Text: what an agent says that it did about another node
 	Scripted     EventKind = "scripted"      // Node, Text: an event of the scenario
 )
 

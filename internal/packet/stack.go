@@ -18,9 +18,14 @@ func LowerTTL(ip []byte) {
 	binary.BigEndian.PutUint16(ip[10:], Checksum(0, ip[:ip[0]&0x0f*4]))
 }
 
+// IsIPv4Of reports whether a frame holds an IPv4 packet of a protocol.
+func IsIPv4Of(frame []byte, protocol uint8) bool {
+	return len(frame) >= EthernetLen+IPv4Len && binary.BigEndian.Uint16(frame[12:]) == TypeIPv4 && frame[EthernetLen+9] == protocol
+}
+
 // IsUDPTo reports whether a frame holds an IPv4 datagram for a port.
 func IsUDPTo(frame []byte, port uint16) bool {
-	if len(frame) < EthernetLen+IPv4Len || binary.BigEndian.Uint16(frame[12:]) != TypeIPv4 || frame[EthernetLen+9] != ProtoUDP {
+	if !IsIPv4Of(frame, ProtoUDP) {
 		return false
 	}
 	udp := EthernetLen + int(frame[EthernetLen]&0x0f)*4

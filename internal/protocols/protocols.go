@@ -5,14 +5,25 @@ package protocols
 import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/daemons"
+	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/nodeagent"
+	"github.com/manetbed/manetbed/nodeagent/aodv"
+	"github.com/manetbed/manetbed/nodeagent/dsr"
+	"github.com/manetbed/manetbed/nodeagent/lbsr"
 	"github.com/manetbed/manetbed/nodeagent/olsr"
+	"github.com/manetbed/manetbed/nodeagent/stability"
 )
 
 // Agents lists the built-in protocols.
 func Agents() []nodeagent.Definition {
 	return []nodeagent.Definition{
 		olsr.Definition(),
+		aodv.Definition(),
+		dsr.Definition(),
+		dsr.RelayDefinition(),
+		lbsr.Definition(),
+		lbsr.MultiRouteDefinition(),
+		stability.Definition(),
 	}
 }
 
@@ -26,10 +37,4 @@ func Options() map[string]func() any {
 }
 
 // Decoders gives the analysis each protocol's control messages.
-func Decoders() []analysis.Decoder {
-	var decoders []analysis.Decoder
-	for _, agent := range Agents() {
-		decoders = append(decoders, analysis.Decoder{Protocol: agent.Name, Port: agent.Port, Messages: agent.Messages})
-	}
-	return decoders
-}
+func Decoders() []analysis.Decoder { return sim.Decoders(Agents()) }

@@ -42,6 +42,7 @@ func Text(w io.Writer, s *analysis.Summary, dir string) error {
 	t.convergence()
 	t.cuts()
 	t.loops()
+	t.agentNotes()
 	if dir != "" {
 		t.row("results: " + dir)
 	}
@@ -313,4 +314,14 @@ func (t text) loops() {
 		}
 	}
 	t.more(len(loops)-shownIncidents, "smaller loop")
+}
+
+func (t text) agentNotes() {
+	var parts []string
+	for _, note := range t.AgentNotes {
+		parts = append(parts, fmt.Sprintf("%s %d", note.Note, note.Count))
+	}
+	if len(parts) > 0 {
+		t.row("by the agents' own account: " + strings.Join(parts, ", "))
+	}
 }

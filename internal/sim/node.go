@@ -3,6 +3,7 @@ package sim
 import (
 	"encoding/binary"
 	"net/netip"
+	"slices"
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
@@ -55,6 +56,9 @@ func (n *node) transmit(frame []byte) {
 func (n *node) output(to netip.Addr, ip []byte) {
 	if nextHop, routed := n.routes.lookUp(to); routed {
 		n.transmit(append(n.frameTo(nextHop, to.Is6()), ip...))
+		n.agent.carried(n.addr, to)
+	} else if n.agent.takes(to) {
+		n.agent.onDemand.Unrouted(n.agent.now(), ip)
 	}
 }
 
@@ -68,29 +72,36 @@ func (n *node) receive(d *air.Delivery) {
 	n.sim.record.frame(n.sim.now, &evidence.Frame{
 		Node: n.number, Inbound: true, Length: len(d.Frame), Data: d.Frame, Signal: float64(d.Signal), Rate: float64(d.Rate),
 	}, addressed)
-	n.agent.receive(d)
+	if n.agent.isFor(d.Frame) {
+		n.agent.receive(d)
+		return
+	}
 	if !addressed {
 		return
 	}
 	ip, ok := packet.ParseEthernet(d.Frame)
 	if owner, known := address.NodeOfIP(ip.Dst); known && owner == n.number {
+		n.agent.carried(ip.Src, ip.Dst)
 		n.sim.flows.arrive(n, &ip)
-	} else if ok && ip.TTL > 1 {
-		n.forward(ip.Dst, d.Frame[packet.EthernetLen:])
+	} else if ok && ip.TTL > 1 && !n.agent.forwardsItself() {
+		n.forward(&ip, d.Frame[packet.EthernetLen:])
 	}
 }
 
-func (n *node) forward(to netip.Addr, ip []byte) {
-	nextHop, routed := n.routes.lookUp(to)
-	if !routed {
-		return
+func (n *node) forward(parsed *packet.IP, ip []byte) {
+	if nextHop, routed := n.routes.lookUp(parsed.Dst); routed {
+		frame := append(n.frameTo(nextHop, parsed.Dst.Is6()), ip...)
+		packet.LowerTTL(frame[packet.EthernetLen:])
+		n.transmit(frame)
+		n.agent.carried(parsed.Src, parsed.Dst)
+	} else if n.agent.takes(parsed.Dst) {
+		ip = slices.Clone(ip)
+		packet.LowerTTL(ip)
+		n.agent.onDemand.Unrouted(n.agent.now(), ip)
 	}
-	frame := append(n.frameTo(nextHop, to.Is6()), ip...)
-	packet.LowerTTL(frame[packet.EthernetLen:])
-	n.transmit(frame)
 }
 
 func (n *node) canSend(to netip.Addr) bool {
 	_, routed := n.routes.lookUp(to)
-	return routed
+	return routed || n.agent.takes(to)
 }

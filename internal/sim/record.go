@@ -6,6 +6,7 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/nodeagent"
 )
 
 // recorder feeds the analysis and the files alike.
@@ -17,6 +18,8 @@ type recorder struct {
 	analyzer  *analysis.Analyzer
 	files     *evidence.Writer // nil for none
 	captures  bool
+	onFrame   func(evidence.Frame)
+	onEvent   func(evidence.Event)
 	lastStamp time.Duration
 	lastRank  int
 }
@@ -27,14 +30,24 @@ const (
 	frameRank
 )
 
+// Decoders tells the analysis how to read the protocols' packets.
+func Decoders(agents []nodeagent.Definition) (decoders []analysis.Decoder) {
+	for _, a := range agents {
+		decoders = append(decoders, analysis.Decoder{
+			Protocol: a.Name, Port: a.Port, IPProtocol: a.IPProtocol, Messages: a.Messages, OnDemand: a.OnDemand,
+		})
+	}
+	return decoders
+}
+
 func newRecorder(p *plan.Plan, config Config) recorder {
 	analysed := *p
 	if p.Capture == plan.CaptureNone { // only the file is left out
 		analysed.Capture = plan.CaptureHeaders
 	}
 	return recorder{
-		analyzer: analysis.New(&analysed, config.Decoders),
-		files:    config.Evidence, captures: config.Evidence != nil && p.Capture != plan.CaptureNone,
+		analyzer: analysis.New(&analysed, Decoders(config.Agents)), onFrame: config.OnFrame, onEvent: config.OnEvent,
+		files: config.Evidence, captures: config.Evidence != nil && p.Capture != plan.CaptureNone,
 	}
 }
 
@@ -54,6 +67,9 @@ func (r *recorder) event(now time.Duration, e evidence.Event) {
 	if r.files != nil {
 		r.files.Event(e)
 	}
+	if r.onEvent != nil {
+		r.onEvent(e)
+	}
 }
 
 func (r *recorder) traffic(now time.Duration, t evidence.Traffic) {
@@ -72,5 +88,8 @@ func (r *recorder) frame(now time.Duration, f *evidence.Frame, telling bool) {
 	}
 	if r.captures {
 		r.files.Frame(*f)
+	}
+	if r.onFrame != nil {
+		r.onFrame(*f)
 	}
 }

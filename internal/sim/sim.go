@@ -26,9 +26,10 @@ const (
 
 // Config is what a run works with, beside its plan.
 type Config struct {
-	Agents   []nodeagent.Definition
-	Decoders []analysis.Decoder
-	// Evidence, Log and Progress may be nil.
+	Agents []nodeagent.Definition
+	// All that follows may be nil.
+	OnFrame  func(evidence.Frame)
+	OnEvent  func(evidence.Event)
 	Evidence *evidence.Writer
 	Log      func(node int, line []byte)
 	Progress func(at time.Duration, sent, arrived int64)
@@ -48,6 +49,8 @@ type sim struct {
 	events  []plan.Event  // still to come
 	tick    time.Duration // the next, or never
 	receive func(air.Delivery)
+	// What agents have delivered waits here, because an answer to it would call back into them.
+	delivered []delivered
 
 	frames int64
 }
@@ -127,6 +130,7 @@ func (s *sim) runUntil(ctx context.Context, end time.Duration) bool {
 		default:
 			s.ring(owner)
 		}
+		s.takeDelivered()
 	}
 }
 

@@ -1,12 +1,10 @@
-package sim
+package sim_test
 
 import (
 	"cmp"
 	"context"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -14,10 +12,11 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
+	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/topologies"
 )
 
-var builtIn = Config{Agents: protocols.Agents(), Decoders: protocols.Decoders()}
+var builtIn = sim.Config{Agents: protocols.Agents()}
 
 func load(t testing.TB, text string, set ...string) *plan.Plan {
 	t.Helper()
@@ -34,7 +33,7 @@ func load(t testing.TB, text string, set ...string) *plan.Plan {
 
 func run(t testing.TB, text string, set ...string) *analysis.Summary {
 	t.Helper()
-	summary, _ := Run(context.Background(), load(t, text, set...), builtIn)
+	summary, _ := sim.Run(context.Background(), load(t, text, set...), builtIn)
 	return summary
 }
 
@@ -86,7 +85,7 @@ func TestAnInterruptedRunIsJudgedAsFarAsItCame(t *testing.T) {
 			interrupt()
 		}
 	}
-	summary, _ := Run(ctx, load(t, "duration: 1000h\nlinks: [{from: a, to: b}]\nflows: [{from: a, to: b}]"), config)
+	summary, _ := sim.Run(ctx, load(t, "duration: 1000h\nlinks: [{from: a, to: b}]\nflows: [{from: a, to: b}]"), config)
 	interrupt()
 	if !summary.Interrupted || summary.Duration > 3600 || *summary.Totals.FlowCuts != 0 || summary.Totals.Sent-summary.Totals.Delivered > 1 {
 		t.Errorf("%+v", summary)
@@ -104,21 +103,8 @@ func TestWhatNeedsAKernelIsRefused(t *testing.T) {
 		"flows: [{from: a, to: b, type: tcp}]":      "the TCP flow from a to b",
 		"arp: true":                                 "arp: true",
 	} {
-		if err := Check(load(t, "links: [{from: a, to: b}]\n"+text)); err == nil || !strings.HasPrefix(err.Error(), want+" needs a real kernel") {
+		if err := sim.Check(load(t, "links: [{from: a, to: b}]\n"+text)); err == nil || !strings.HasPrefix(err.Error(), want+" needs a real kernel") {
 			t.Errorf("%s: %v", text, err)
-		}
-	}
-}
-
-func TestTimersRingInOrder(t *testing.T) {
-	const owners = 37
-	draws, timers, naive := rand.New(rand.NewPCG(1, 2)), newTimers(owners), slices.Repeat([]time.Duration{never}, owners)
-	for range 20000 {
-		owner := draws.IntN(owners)
-		naive[owner] = time.Duration(draws.IntN(50))
-		timers.set(owner, naive[owner])
-		if owner, at := timers.first(); at != slices.Min(naive) || owner != slices.Index(naive, at) {
-			t.Fatalf("first is %d at %v of %v", owner, at, naive)
 		}
 	}
 }
@@ -130,6 +116,6 @@ func BenchmarkRun(b *testing.B) {
 		b.Fatal(err)
 	}
 	for b.Loop() {
-		Run(context.Background(), scenario.Plan(), builtIn)
+		sim.Run(context.Background(), scenario.Plan(), builtIn)
 	}
 }

@@ -1,0 +1,7 @@
+package stability
+
+import "github.com/manetbed/manetbed/nodeagent"
+
+func Definition() nodeagent.Definition {
+	return nodeagent.Definition{Name: "stability", Options: func() any { return &struct{}{} }}
+}
