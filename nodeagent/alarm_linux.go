@@ -22,7 +22,7 @@ type alarm struct {
 	at     time.Duration
 }
 
-func newAlarm(sockets ...int) (*alarm, error) {
+func newAlarm() (*alarm, error) {
 	set, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
 	if err != nil {
 		return nil, os.NewSyscallError("epoll_create", err)
@@ -31,10 +31,7 @@ func newAlarm(sockets ...int) (*alarm, error) {
 	if a.timer, err = unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC); err != nil {
 		return nil, os.NewSyscallError("timerfd_create", err)
 	}
-	for _, fd := range append(sockets, a.timer) {
-		err = errors.Join(err, a.watch(fd))
-	}
-	if err = errors.Join(err, unix.SetNonblock(set, true)); err != nil {
+	if err = errors.Join(a.watch(a.timer), unix.SetNonblock(set, true)); err != nil {
 		return nil, err
 	}
 	a.events = os.NewFile(uintptr(set), "alarm")

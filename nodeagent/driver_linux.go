@@ -39,23 +39,21 @@ func run(definitions []Definition) error {
 	if err != nil {
 		return err
 	}
-	d, err := newDriver(settings.Node, definition.Port)
+	d, err := newDriver(settings, definition, definition.Overhears != nil && definition.Overhears(options))
 	if err != nil {
 		return err
 	}
-	defer d.routes.clear()
+	defer d.withdrawRoutes()
 	node := Node{
 		Addr:         address.IPv4(settings.Node),
 		Sensitivity:  DBm(settings.Sensitivity),
 		Restarted:    settings.Starts > 0,
-		Acknowledged: settings.Acknowledged,
+		Acknowledged: settings.Channel.ACKs,
 		Rand:         seeded.Stream(settings.Seed, "agent", fmt.Sprintf("%s/%d", settings.Name, settings.Starts)),
 	}
 	protocol := definition.New(d, node, options)
-	if watcher, watches := protocol.(LinkWatcher); watches && node.Acknowledged {
-		if err := d.passFailuresTo(watcher); err != nil {
-			return err
-		}
+	if err := d.connect(protocol, node); err != nil {
+		return err
 	}
 	d.report(agentlink.Report{Ready: true})
 	d.Logf("%s started on %s", definition.Name, node.Addr)
@@ -74,21 +72,20 @@ type driver struct {
 	radio   *radioSocket
 	routes  *kernelRoutes
 	alarm   *alarm
-
-	notices *noticeSocket // nil unless the protocol hears of failures
-	notify  func(notice []byte)
+	stack   *stackDoor // nil unless the protocol is OnDemand
+	inputs  []input
 }
 
-func newDriver(node int, port uint16) (*driver, error) {
-	d := &driver{node: node, started: time.Now(), wakeAt: never}
+func newDriver(settings agentlink.Settings, definition Definition, overhears bool) (*driver, error) {
+	d := &driver{node: settings.Node, started: time.Now(), wakeAt: never}
 	var err error
 	if d.routes, err = openKernelRoutes(); err != nil {
 		return nil, err
 	}
-	if d.radio, err = openRadioSocket(node, d.routes.linkIndex, port); err != nil {
+	if d.radio, err = openRadioSocket(settings, d.routes, definition, overhears); err != nil {
 		return nil, err
 	}
-	if d.alarm, err = newAlarm(d.radio.fd); err != nil {
+	if d.alarm, err = newAlarm(); err != nil {
 		return nil, err
 	}
 	signals := make(chan os.Signal, 1)
@@ -100,45 +97,35 @@ func newDriver(node int, port uint16) (*driver, error) {
 	return d, nil
 }
 
-func (d *driver) passFailuresTo(watcher LinkWatcher) (err error) {
-	if d.notices, err = openNoticeSocket(d.node, d.routes.linkIndex); err != nil {
-		return err
+func (d *driver) withdrawRoutes() {
+	d.routes.clear()
+	if d.stack != nil {
+		_ = d.routes.handle.RouteDel(d.stack.route) // one that is gone already is fine
 	}
-	d.notify = func(notice []byte) {
-		if neighbor, ip, ok := d.notices.parse(notice); ok {
-			watcher.Failed(d.now(), neighbor, ip)
-		}
-	}
-	return d.alarm.watch(d.notices.fd)
 }
 
-// read hands over some of the frames and notices that wait, and tells whether more may.
-func (d *driver) read(receive func(frame []byte)) (more bool, err error) {
-	if more, err = d.radio.Read(receive); err != nil || d.notices == nil {
-		return more, err
+// read hands over some of what waits in each input, and tells whether more may.
+func (d *driver) read() (more bool, err error) {
+	for _, in := range d.inputs {
+		left, err := in.inbox.Read(in.take)
+		switch more = more || left; {
+		case errors.Is(err, unix.ENETDOWN) && in.fd == d.radio.fd:
+			d.Logf("%s went down, and took its routes with it", address.Interface)
+			d.routes.stale = true
+		case err != nil && !errors.Is(err, unix.ENETDOWN):
+			return false, os.NewSyscallError("receiving", err)
+		}
 	}
-	moreNotices, err := d.notices.Read(d.notify)
-	if errors.Is(err, unix.ENETDOWN) { // the radio's socket tells of it too
-		err = nil
-	}
-	return more || moreNotices, err
+	return more, nil
 }
 
 func (d *driver) serve(protocol Protocol) error {
 	defer d.upkeep()
-	receive := func(data []byte) {
-		if frame, ok := parseFrame(data); ok {
-			protocol.Receive(d.now(), frame)
-		}
-	}
 	nextUpkeep := upkeepInterval
 	return d.alarm.serve(func() (err error) {
 		for more := true; more; {
-			if more, err = d.read(receive); errors.Is(err, unix.ENETDOWN) {
-				d.Logf("%s went down, and took its routes with it", address.Interface)
-				d.routes.stale = true
-			} else if err != nil {
-				return os.NewSyscallError("receiving", err)
+			if more, err = d.read(); err != nil {
+				return err
 			}
 			now := d.now()
 			if now >= d.wakeAt {
@@ -157,9 +144,11 @@ func (d *driver) serve(protocol Protocol) error {
 }
 
 func (d *driver) upkeep() {
-	drops := d.radio.drops()
-	if d.notices != nil {
-		drops += sockets.PacketDrops(d.notices.fd)
+	var drops int64
+	for _, in := range d.inputs {
+		if !in.sampled {
+			drops += sockets.PacketDrops(in.fd)
+		}
 	}
 	if drops > 0 {
 		d.report(agentlink.Report{Drops: drops})
@@ -169,7 +158,7 @@ func (d *driver) upkeep() {
 
 func (d *driver) report(r agentlink.Report) {
 	r.Node = d.node
-	line, _ := json.Marshal(r) // plain numbers cannot fail
+	line, _ := json.Marshal(r) // plain values cannot fail
 	_, _ = unix.Write(agentlink.ReportFD, append(line, '\n'))
 }
 
@@ -199,6 +188,14 @@ func (d *driver) Logf(format string, args ...any) {
 	fmt.Fprintf(os.Stderr, "%9.3f %s\n", d.now().Seconds(), fmt.Sprintf(format, args...))
 }
 
-func (d *driver) Deliver([]byte) {}
+func (d *driver) Deliver(packet []byte) {
+	if d.stack == nil {
+		d.Logf("delivering: this protocol is not OnDemand")
+	} else if err := d.stack.deliver(packet); err != nil {
+		d.Logf("delivering: %v", err)
+	}
+}
 
-func (d *driver) Note(Note, netip.Addr) {}
+func (d *driver) Note(note Note, about netip.Addr) {
+	d.report(agentlink.Report{Note: string(note), About: about})
+}

@@ -84,6 +84,7 @@ func (r *resolver) routingAt(p path, own *Routing, below Routing) plan.Routing {
 	if sound {
 		r.validateOptions(p, options, inherits)
 		r.checkNeedForACKs(p, options)
+		r.warnAboutOptions(p, options)
 	}
 	return plan.Routing{Protocol: own.Protocol, Options: options}
 }
@@ -132,6 +133,20 @@ func (r *resolver) validateOptions(p path, options any, inherits bool) {
 			}
 		}
 		r.fail(at, "%s", strings.TrimSpace(line))
+	}
+}
+
+// warnAboutOptions passes on a protocol's doubts about valid options, each "key: text".
+func (r *resolver) warnAboutOptions(p path, options any) {
+	doubter, doubts := options.(interface{ Warnings() []string })
+	if !doubts || r.failed() {
+		return
+	}
+	for _, warning := range doubter.Warnings() {
+		key, _, _ := strings.Cut(warning, ":")
+		if !slices.ContainsFunc(r.warnings, func(given string) bool { return strings.HasSuffix(given, warning) }) {
+			r.warn(p.key(key), "%s", warning)
+		}
 	}
 }
 

@@ -2,7 +2,12 @@
 // variable, and reports on a pipe.
 package agentlink
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"net/netip"
+
+	"github.com/manetbed/manetbed/internal/plan"
+)
 
 // SettingsVariable names the environment variable that holds Settings as JSON.
 const SettingsVariable = "MANETBED_AGENT"
@@ -19,13 +24,15 @@ type Settings struct {
 	Seed        int64           `json:"seed"`
 	Starts      int             `json:"starts"` // how many agents ran in this node before
 	Sensitivity float64         `json:"sensitivity"`
-	// Acknowledged says that unicasts which fail come back, as frames of packet.TypeNotice.
-	Acknowledged bool `json:"acknowledged"`
+	// Channel with ACKs says that unicasts which fail come back, as frames of packet.TypeNotice.
+	Channel plan.Channel `json:"channel"`
 }
 
-// Report is what an agent says about its process, never about its routing.
+// Report is what an agent says about itself.
 type Report struct {
-	Node  int   `json:"node"`
-	Ready bool  `json:"ready,omitempty"` // it is listening
-	Drops int64 `json:"drops,omitempty"` // further frames that it was too slow to read
+	Node  int        `json:"node"`
+	Ready bool       `json:"ready,omitempty"` // it is listening
+	Drops int64      `json:"drops,omitempty"` // further frames that it was too slow to read
+	Note  string     `json:"note,omitempty"`
+	About netip.Addr `json:"about,omitzero"`
 }

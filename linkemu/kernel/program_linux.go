@@ -57,7 +57,7 @@ const (
 )
 
 const (
-	maxFrame     = packet.EthernetLen + address.MTU + 4 // with a VLAN tag
+	maxFrame     = packet.EthernetLen + address.MTU + address.ShimRoom + 4 // with a VLAN tag
 	everyone     = -1                                   // as an addressee
 	nobody       = -2
 	discard      = 2 // TC_ACT_SHOT

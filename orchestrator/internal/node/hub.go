@@ -15,6 +15,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/sockets"
 )
 
 // firstPortIndex leaves room below it for the devices that the kernel makes in a new namespace.
@@ -27,6 +28,9 @@ func PortIndex(node int) int { return firstPortIndex + node }
 func OfPort(index int) int { return index - firstPortIndex }
 
 func portName(node int) string { return fmt.Sprintf("port%d", node) }
+
+// IsListening reports whether a node's interface is up, asking through any socket of the hub.
+func IsListening(hubSocket, node int) bool { return sockets.HasCarrier(hubSocket, portName(node)) }
 
 // Hub is the supervisor's network namespace, where all veths end.
 type Hub struct {
@@ -51,7 +55,7 @@ func (h *Hub) addVeth(n *Node) error {
 	mac := address.MACOf(n.Number)
 	attrs := netlink.NewLinkAttrs()
 	attrs.Name, attrs.Index = portName(n.Number), PortIndex(n.Number)
-	attrs.MTU = address.MTU + packet.TrailerLen
+	attrs.MTU = address.MTU + address.ShimRoom + packet.TrailerLen
 	attrs.NumTxQueues, attrs.NumRxQueues = 1, 1 // by default a queue for each CPU, which is slow to make
 	attrs.Flags = unix.IFF_UP
 	veth := netlink.NewVeth(attrs)

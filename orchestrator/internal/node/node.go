@@ -50,7 +50,7 @@ func (h *Hub) Add(p *plan.Plan, number int, keep []string) (*Node, error) {
 		if err := h.addVeth(n); err != nil {
 			return fmt.Errorf("adding a veth: %w", err)
 		}
-		if err := disableOffloads(); err != nil {
+		if err := sockets.DisableOffloads(address.Interface); err != nil {
 			return err
 		}
 		return n.bringUp()

@@ -6,7 +6,9 @@ import (
 	"os"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/agentlink"
+	"github.com/manetbed/manetbed/internal/evidence"
 )
 
 // agentReports reads the one pipe that all agents report on.
@@ -17,7 +19,7 @@ type agentReports struct {
 	done           chan struct{}
 }
 
-func newAgentReports(nodes int) (*agentReports, error) {
+func newAgentReports(nodes int, record func(evidence.Event)) (*agentReports, error) {
 	a := &agentReports{ready: make([]chan struct{}, nodes), done: make(chan struct{})}
 	for i := range a.ready {
 		a.ready[i] = make(chan struct{})
@@ -26,11 +28,11 @@ func newAgentReports(nodes int) (*agentReports, error) {
 	if a.reader, a.writer, err = os.Pipe(); err != nil {
 		return nil, err
 	}
-	go a.read()
+	go a.read(record)
 	return a, nil
 }
 
-func (a *agentReports) read() {
+func (a *agentReports) read(record func(evidence.Event)) {
 	defer close(a.done)
 	listening := make([]bool, len(a.ready))
 	for lines := bufio.NewScanner(a.reader); lines.Scan(); {
@@ -39,6 +41,13 @@ func (a *agentReports) read() {
 			continue
 		}
 		a.drops += report.Drops
+		if report.Note != "" {
+			about, known := address.NodeOfIP(report.About)
+			if !known {
+				about = evidence.NoNode
+			}
+			record(evidence.Event{Kind: evidence.AgentNote, Node: report.Node, Peer: about, Text: report.Note})
+		}
 		if report.Ready && !listening[report.Node] {
 			listening[report.Node] = true
 			close(a.ready[report.Node])

@@ -46,7 +46,7 @@ type routingProcess struct {
 }
 
 func newProcesses(l *lab) (*processes, error) {
-	agents, err := newAgentReports(len(l.plan.Nodes))
+	agents, err := newAgentReports(len(l.plan.Nodes), l.record)
 	p := &processes{lab: l, reaper: jobs.NewReaper(), agents: agents, nodes: make([]nodeProcesses, len(l.plan.Nodes))}
 	return p, err
 }

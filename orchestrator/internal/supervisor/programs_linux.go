@@ -29,7 +29,7 @@ func (p *processes) startAgent(number, starts int) (*jobs.Job, error) {
 	settings, err := json.Marshal(agentlink.Settings{
 		Protocol: n.Routing.Protocol, Options: options, Node: number, Name: n.Name,
 		Seed: p.lab.plan.Seed, Starts: starts, Sensitivity: float64(n.Radio.Sensitivity),
-		Acknowledged: p.lab.plan.Channel.ACKs,
+		Channel: p.lab.plan.Channel,
 	})
 	if err != nil {
 		return nil, err

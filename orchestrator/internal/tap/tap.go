@@ -84,7 +84,13 @@ func onPorts(headersOnly bool) []bpf.Instruction {
 	}
 	return []bpf.Instruction{
 		bpf.LoadExtension{Num: bpf.ExtInterfaceIndex},
-		bpf.JumpIf{Cond: bpf.JumpLessThan, Val: uint32(node.PortIndex(0)), SkipTrue: 6},
+		bpf.JumpIf{Cond: bpf.JumpLessThan, Val: uint32(node.PortIndex(0)), SkipTrue: 11},
+		// A source route is kept on top of the headers. Loading beyond a frame's end would drop it.
+		bpf.LoadExtension{Num: bpf.ExtLen},
+		bpf.JumpIf{Cond: bpf.JumpLessOrEqual, Val: evidence.HeadersLen, SkipTrue: 7},
+		bpf.LoadAbsolute{Off: packet.EthernetLen + 9, Size: 1},
+		bpf.JumpIf{Cond: bpf.JumpEqual, Val: packet.ProtoDSR, SkipTrue: 5},
+		bpf.JumpIf{Cond: bpf.JumpGreaterOrEqual, Val: packet.ProtoLBSR, SkipTrue: 4},
 		bpf.LoadExtension{Num: bpf.ExtType},
 		bpf.JumpIf{Cond: bpf.JumpEqual, Val: unix.PACKET_OUTGOING, SkipTrue: 3},
 		bpf.LoadAbsolute{Off: 0, Size: 1},

@@ -1,14 +1,10 @@
-//go:build linux
-
-package node
+package sockets
 
 import (
 	"os"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/manetbed/manetbed/internal/address"
 )
 
 // ethtool runs one of the commands that take a single value, in the namespace of the socket.
@@ -26,24 +22,24 @@ func ethtool(socket int, device string, command, value uint32) (uint32, error) {
 	return argument[1], nil
 }
 
-// disableOffloads makes the interface send what a radio would: finished frames within the MTU.
-// The caller must be in the node's network namespace.
-func disableOffloads() error {
+// DisableOffloads makes a device send what a radio would: finished frames within the MTU.
+// The caller must be in its network namespace.
+func DisableOffloads(device string) error {
 	socket, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return os.NewSyscallError("socket", err)
 	}
 	defer unix.Close(socket)
 	for _, command := range []uint32{unix.ETHTOOL_STSO, unix.ETHTOOL_SGSO, unix.ETHTOOL_STXCSUM, unix.ETHTOOL_SRXCSUM} {
-		if _, err := ethtool(socket, address.Interface, command, 0); err != nil {
+		if _, err := ethtool(socket, device, command, 0); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// IsListening reports whether a node's interface is up, asking through any socket of the hub.
-func IsListening(hubSocket, node int) bool {
-	carrier, err := ethtool(hubSocket, portName(node), unix.ETHTOOL_GLINK, 0)
+// HasCarrier asks through any socket of the device's namespace.
+func HasCarrier(socket int, device string) bool {
+	carrier, err := ethtool(socket, device, unix.ETHTOOL_GLINK, 0)
 	return err == nil && carrier != 0
 }
