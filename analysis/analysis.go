@@ -31,7 +31,9 @@ type Analyzer struct {
 
 	notes     notes
 	routeGaps int
-	faults    []Fault
+	// controlUntil is the run's end. How long it then waits for its last packets must not count as overhead.
+	controlUntil time.Duration
+	faults       []Fault
 }
 
 // New starts the analysis of a run of p.
@@ -40,13 +42,14 @@ func New(p *plan.Plan, decoders []Decoder) *Analyzer {
 	loops := newLoopLog()
 	routes := newTables(len(p.Nodes), loops)
 	a := &Analyzer{
-		plan:    p,
-		notes:   notes{},
-		control: newControlCounter(p, decoders),
-		tracker: newTracker(limits.hop, routes, loops),
-		tables:  routes,
-		loops:   loops,
-		flows:   newFlowSet(p, limits, routes),
+		plan:         p,
+		controlUntil: p.Duration,
+		notes:        notes{},
+		control:      newControlCounter(p, decoders),
+		tracker:      newTracker(limits.hop, routes, loops),
+		tables:       routes,
+		loops:        loops,
+		flows:        newFlowSet(p, limits, routes),
 	}
 	a.routing = newConvergence(p, routes, buildsTables(p, decoders))
 	a.tracer = newTracer(routes, a.flows.links)
@@ -70,13 +73,14 @@ func (a *Analyzer) Frame(f evidence.Frame) {
 		f.Data = f.Headers() // a live analysis sees what the file will hold
 	}
 	ip, isIP := packet.ParseEthernet(f.Data)
+	counts := !f.Inbound && f.At <= a.controlUntil
 	if !isIP {
-		if !f.Inbound {
+		if counts {
 			a.control.countNonIP(f)
 		}
 		return
 	}
-	if !f.Inbound {
+	if counts {
 		a.control.count(f.Node, target, &ip)
 	}
 	// A source route is no part of the packet that it carries. Its protocol's own packets may go round.

@@ -3,6 +3,7 @@ package analysis
 import (
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -33,6 +34,9 @@ func Folder(dir string, p *plan.Plan, decoders []Decoder) (*Summary, error) {
 	}
 
 	a := New(p, decoders)
+	if a.controlUntil = never; run.Ended {
+		a.controlUntil = time.Duration(math.Round(run.Seconds * float64(time.Second)))
+	}
 	// At one stamp, a change in the lab comes before the packets that it affects.
 	for min(events.at, traffic.at, frames.at) != never {
 		switch {

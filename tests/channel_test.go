@@ -122,7 +122,7 @@ func TestTsharkShowsTheSignalOfEachFrame(t *testing.T) {
 	d := newLabDesk(t)
 	d.run(wireless, "--set", "capture=full").exits(0, "using the user back end")
 	heard, control := map[string]bool{}, int64(0)
-	for _, row := range d.tshark("frame", "frame.packet_flags_direction", "olsr.packet_len", "_ws.malformed",
+	for _, row := range d.tshark("frame.time_epoch <= 3", "frame.packet_flags_direction", "olsr.packet_len", "_ws.malformed",
 		"frame.interface_name", "wlan.sa", "wlan_radio.signal_dbm", "wlan_radio.data_rate") {
 		equal(t, "malformed", row[2], "")
 		if direction, _ := strconv.ParseInt(row[0], 0, 64); direction == 1 {

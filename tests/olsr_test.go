@@ -79,7 +79,7 @@ expect: [delivery == 100%, loop_packets == 0]
 		bad := d.tshark("_ws.malformed || _ws.expert.severity >= warning || ip.checksum.status != 1 || udp.checksum.status != 1", "frame.number")
 		equal(t, "bad frames", len(bad), 0)
 		types, bytes := map[string]int64{}, int64(0)
-		packets := d.tshark(outbound+" && olsr", "olsr.message_type", "ip.len")
+		packets := d.tshark(outbound+" && olsr && frame.time_epoch <= 6", "olsr.message_type", "ip.len")
 		for _, row := range packets {
 			for number := range strings.SplitSeq(row[0], ",") {
 				types[number]++

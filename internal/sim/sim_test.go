@@ -119,3 +119,12 @@ func BenchmarkRun(b *testing.B) {
 		sim.Run(context.Background(), scenario.Plan(), builtIn)
 	}
 }
+
+func TestWaitingForTheLastPacketsAddsNoControlTraffic(t *testing.T) {
+	const scenario = "duration: 5s\nrouting: {protocol: olsr, hello_interval: 100ms}\nnodes: [{name: a}, {name: b}, {name: c}]\n" +
+		"links: [{from: a, to: b}, {from: b, to: c, delay: 1s}]\n"
+	idle, waiting := run(t, scenario), run(t, scenario+"flows: [{from: b, to: c, start: 4900ms}]")
+	if waiting.Fidelity.Frames < idle.Fidelity.Frames+20 || *waiting.Totals.ControlPackets != *idle.Totals.ControlPackets {
+		t.Errorf("%d control packets of %d frames, and without the wait %d", *waiting.Totals.ControlPackets, waiting.Fidelity.Frames, *idle.Totals.ControlPackets)
+	}
+}
