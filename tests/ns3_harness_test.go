@@ -25,8 +25,14 @@ import (
 	"github.com/manetbed/manetbed/topologies"
 )
 
-// ns3Program compiles the comparison program, unless the cache holds it, and returns its path.
-func ns3Program(t testing.TB) string {
+// ns3Comparer is the program that runs a comparison in ns-3.
+func ns3Comparer(t testing.TB) string {
+	t.Helper()
+	return ns3Program(t, "compare", "olsr wifi internet traffic-control mobility propagation network core")
+}
+
+// ns3Program compiles a program of the folder ns3, unless the cache holds it, and returns its path.
+func ns3Program(t testing.TB, name, modules string) string {
 	t.Helper()
 	compiler := testenv.Tool(t, "g++")
 	library, err := exec.Command(compiler, "-print-file-name=libns3-core.so").Output()
@@ -36,15 +42,15 @@ func ns3Program(t testing.TB) string {
 		testenv.Lacks(t, "ns-3 is not installed; Debian's package is libns3-dev")
 	}
 
-	const source = "ns3/compare.cc"
+	source := "ns3/" + name + ".cc"
 	text, err := os.ReadFile(source)
 	must(t, err)
 	args := []string{compiler, "-std=c++17", "-O2", "-Wall", source}
-	for _, module := range strings.Fields("olsr wifi internet traffic-control mobility propagation network core") {
+	for _, module := range strings.Fields(modules) {
 		args = append(args, "-lns3-"+module)
 	}
 	key := sha256.Sum256(fmt.Append(text, versioned, args))
-	program, err := filepath.Abs(fmt.Sprintf("../.cache/ns3/compare-%x", key[:8]))
+	program, err := filepath.Abs(fmt.Sprintf("../.cache/ns3/%s-%x", name, key[:8]))
 	must(t, err)
 	if _, err := os.Stat(program); err == nil {
 		return program

@@ -28,7 +28,7 @@ flows: [{random: 5, rate: 20kbit, size: 512, start: 1m}]
 }
 
 func TestDeliveryAgreesWithNS3(t *testing.T) {
-	program := ns3Program(t)
+	program := ns3Comparer(t)
 	seeds := []int{1, 2, 3, 4, 5}[:*ns3Seeds]
 	var ourMean, theirMean float64
 	for pair := range slices.Chunk(seeds, 2) {
@@ -68,7 +68,7 @@ flows:
 }
 
 func TestHiddenNodesCollideAsInNS3(t *testing.T) {
-	program := ns3Program(t)
+	program := ns3Comparer(t)
 	// The loaded rates share no factor, so that frames meet at every offset.
 	loaded, saturated := [2]string{"37pps", "41pps"}, [2]string{"200pps", "200pps"}
 	for _, test := range []struct {
@@ -109,7 +109,7 @@ func TestHiddenNodesCollideAsInNS3(t *testing.T) {
 
 // BenchmarkAgainstNS3 times both whole commands, and so manetbed's analysis too.
 func BenchmarkAgainstNS3(b *testing.B) {
-	program, c := ns3Program(b), ns3Walkers(b, 1)
+	program, c := ns3Comparer(b), ns3Walkers(b, 1)
 	seconds := func(run func()) func() float64 {
 		return func() float64 {
 			start := time.Now()
