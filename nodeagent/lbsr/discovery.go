@@ -1,0 +1,65 @@
+package lbsr
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/manetbed/manetbed/nodeagent"
+	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
+)
+
+// maxTaught bounds the nodes that one flood's LOOPs are counted to have reached.
+const maxTaught = 65536
+
+// search is the source's record of its latest flood for a target.
+type search struct {
+	id     uint16
+	loops  loopTable
+	found  bool
+	taught map[netip.Addr]bool // the nodes to which a LOOP was sent
+	spare  int                 // LOOPs sent that were new to no node
+}
+
+// discover floods (step 1), and again after ever longer waits while packets wait for the target.
+func (a *agent) discover(t *target, try int) {
+	t.search = search{id: a.nextID(), taught: map[netip.Addr]bool{}}
+	t.floodedAt = a.timers.Now
+	request := message{kind: kindRequest, id: t.id, target: t.addr, route: ondemand.Path{a.node.Addr}}
+	a.jittered(func() { a.broadcast(request) })
+	a.setTimer(t, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, try), func() {
+		if a.buffer.Has(a.timers.Now, t.addr) {
+			a.discover(t, try+1)
+			return
+		}
+		a.host.Note(nodeagent.GaveUp, t.addr)
+		delete(a.targets, t.addr)
+	})
+}
+
+// learn takes the route of a request that has come back (steps 3 and 5).
+func (a *agent) learn(t *target, route ondemand.Path) {
+	if t.found && !a.multi || len(route) < 3 {
+		return
+	}
+	t.loops.add(route, t.addr, a.maxLoops)
+	if (a.multi || !slices.Contains(route, t.addr)) && t.wantsLoop(route, a.SpareLoops) {
+		a.forward(message{kind: kindLoop, id: t.id, target: t.addr, route: route})
+	}
+	a.resume(t)
+}
+
+// wantsLoop rations the LOOPs whose nodes have all been sent one. Those help only after a loss, and
+// in a dense network there is one for almost every link.
+func (s *search) wantsLoop(route ondemand.Path, spare int) bool {
+	known := len(s.taught)
+	for _, addr := range route {
+		if len(s.taught) < maxTaught {
+			s.taught[addr] = true
+		}
+	}
+	if len(s.taught) > known {
+		return true
+	}
+	s.spare++
+	return s.spare <= spare
+}

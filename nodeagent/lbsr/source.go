@@ -1,0 +1,170 @@
+package lbsr
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/manetbed/manetbed/nodeagent"
+	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
+)
+
+// target is a node to which this one sends. With no active loop it is being searched for or, if the
+// search has found loops, waits for one to be revalidated.
+type target struct {
+	search
+	addr   netip.Addr
+	active *loop
+	timer  *ondemand.Timer
+
+	floodedAt time.Duration
+	tripTime  time.Duration // that the first loop took to find
+	usedAt    time.Duration // the last data
+	sentAt    time.Duration // the last message on the active loop
+	heardAt   time.Duration // the last message that came round it
+}
+
+func (t *target) message(k kind) message {
+	return message{kind: k, id: t.active.id, target: t.addr, route: t.active.route}
+}
+
+func (a *agent) setTimer(t *target, wait time.Duration, call func()) {
+	a.timers.Stop(t.timer)
+	t.timer = a.timers.After(wait, call)
+}
+
+// Unrouted implements [nodeagent.OnDemand].
+func (a *agent) Unrouted(now time.Duration, ip []byte) {
+	a.timers.Enter(now)
+	p, err := ondemand.Own(ip)
+	if err != nil || p.Dst == a.node.Addr {
+		return
+	}
+	t := a.targets[p.Dst]
+	if t == nil {
+		if len(a.targets) >= maxTargets {
+			return
+		}
+		t = &target{addr: p.Dst}
+		a.targets[t.addr] = t
+		a.host.Note(nodeagent.Discovery, t.addr)
+		a.discover(t, 0)
+	}
+	if t.usedAt = now; t.active == nil {
+		a.buffer.Add(now, t.addr, ip)
+	} else {
+		a.sendData(t, p)
+	}
+}
+
+func (a *agent) sendData(t *target, p ondemand.Packet) {
+	m := t.message(kindData)
+	m.position, t.sentAt = 1, a.timers.Now
+	a.transmit(m.route[1], p, m)
+}
+
+// cameBack takes a message that has reached the source of its loop.
+func (a *agent) cameBack(m message) {
+	t := a.targets[m.target]
+	if t == nil {
+		return
+	}
+	ofFlood, ofActive := m.id == t.id, t.active != nil && m.id == t.active.id && slices.Equal(m.route, t.active.route)
+	switch {
+	case m.kind == kindRequest && ofFlood:
+		a.learn(t, m.route)
+	case m.kind == kindLoop && ofFlood:
+		for _, r := range m.riders {
+			a.learn(t, slices.Concat(r.path, m.route[r.joined:]))
+		}
+	case (m.kind == kindStart || m.kind == kindKeepalive) && ofActive:
+		t.heardAt = a.timers.Now
+	case m.kind == kindBreak && ofActive:
+		a.broke(t, m.reporter)
+	case (m.kind == kindBreak || m.kind == kindProbe) && a.revalidate:
+		t.loops.narrow(m)
+		a.resume(t)
+	}
+}
+
+// resume activates the best valid loop, if none is active (3.1, step 6; 3.2, step 3-3).
+func (a *agent) resume(t *target) {
+	if t.active != nil {
+		return
+	}
+	if t.active = t.loops.best(); t.active == nil {
+		return
+	}
+	now := a.timers.Now
+	if t.found {
+		a.host.Note(nodeagent.Switch, t.addr)
+	} else {
+		t.found, t.tripTime = true, now-t.floodedAt
+		a.host.Note(nodeagent.Found, t.addr)
+	}
+	// Nothing can come round before one trip is over.
+	t.active.id, t.sentAt, t.heardAt = a.nextID(), now, now+t.tripTime
+	if a.multi {
+		a.forward(t.message(kindStart))
+	}
+	for _, ip := range a.buffer.Take(now, t.addr) {
+		if p, err := ondemand.Own(ip); err == nil {
+			t.usedAt = now
+			a.sendData(t, p)
+		}
+	}
+	a.setTimer(t, 0, func() { a.maintain(t) })
+}
+
+// maintain keeps the active loop alive, until it is idle or silent. The source waits one interval
+// longer than other nodes, so that their DBREAKs, which say more, come first.
+func (a *agent) maintain(t *target) {
+	now := a.timers.Now
+	idleAt, silentAt := t.usedAt+a.IdleTimeout, t.heardAt+a.BreakTimeout+a.KeepaliveInterval
+	switch {
+	case now >= idleAt:
+		a.deactivate(t)
+		delete(a.targets, t.addr)
+	case now >= silentAt:
+		a.broke(t, len(t.active.route)-1)
+	default:
+		if now >= t.sentAt+a.KeepaliveInterval {
+			t.sentAt = now
+			a.forward(t.message(kindKeepalive))
+		}
+		a.setTimer(t, min(idleAt, silentAt, t.sentAt+a.KeepaliveInterval)-now, func() { a.maintain(t) })
+	}
+}
+
+// deactivate tells the loop's nodes that the silence to come is no break.
+func (a *agent) deactivate(t *target) {
+	if a.multi {
+		a.forward(t.message(kindStop))
+	}
+	t.active = nil
+}
+
+// broke gives up the active loop, whose node at an index has timed out (3.2, step 3).
+func (a *agent) broke(t *target, silent int) {
+	broken := t.active
+	a.deactivate(t)
+	t.loops.invalidate(broken, silent)
+	a.setTimer(t, a.waitForRevalidation(), func() {
+		a.host.Note(nodeagent.Rebuild, t.addr)
+		a.discover(t, 0)
+	})
+	if a.revalidate {
+		for _, route := range t.loops.probes(broken) {
+			probe := message{kind: kindProbe, id: broken.id, target: t.addr, route: route}
+			a.jittered(func() { a.forward(probe) })
+		}
+	}
+	a.resume(t)
+}
+
+func (a *agent) waitForRevalidation() time.Duration {
+	if a.revalidate {
+		return a.revalidationWait
+	}
+	return 0
+}
