@@ -154,12 +154,20 @@ func (a *agent) broke(t *target, silent int) {
 		a.discover(t, 0)
 	})
 	if a.revalidate {
-		for _, route := range t.loops.probes(broken) {
-			probe := message{kind: kindProbe, id: broken.id, target: t.addr, route: route}
-			a.jittered(func() { a.forward(probe) })
-		}
+		a.probe(t, broken)
 	}
 	a.resume(t)
+}
+
+// probe sends the LPROBs one by one. They start along the same links, so in a burst each would
+// collide with the one before. All leave within the first half of the wait for them.
+func (a *agent) probe(t *target, broken *loop) {
+	routes := t.loops.probes(broken)
+	gap := min(a.MaxJitter, a.revalidationWait/time.Duration(2*max(len(routes), 1)))
+	for i, route := range routes {
+		m := message{kind: kindProbe, id: broken.id, target: t.addr, route: route}
+		a.timers.After(time.Duration(i+1)*gap, func() { a.forward(m) })
+	}
 }
 
 func (a *agent) waitForRevalidation() time.Duration {
