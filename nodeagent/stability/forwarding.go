@@ -27,7 +27,7 @@ func (a *agent) Unrouted(now time.Duration, ip []byte) {
 }
 
 func (a *agent) sendData(r *route, p ondemand.Packet) {
-	r.usedAt, p.Kind = a.now(), kindData
+	r.usedAt, r.carried, p.Kind = a.now(), true, kindData
 	if a.now() >= r.nextCheck {
 		a.check(r) // first, or a full queue would drop it for the packet's sake
 	}

@@ -14,7 +14,8 @@ import (
 // route is an entry of the routing-path table (V.A).
 type route struct {
 	path      ondemand.Path // from this node on
-	usedAt    time.Duration
+	usedAt    time.Duration // when it was made, or last carried a packet
+	carried   bool
 	nextCheck time.Duration // a packet from then on sets off a check
 	roundTrip time.Duration // of the last check
 	check     *ondemand.Timer
@@ -57,7 +58,9 @@ func (a *agent) sortedRoutes() []*route {
 }
 
 // inUse reports whether this node has lately sent over a route.
-func (a *agent) inUse(r *route) bool { return r.check.Pending() || a.now() < r.nextCheck }
+func (a *agent) inUse(r *route) bool {
+	return r.check.Pending() || r.carried && a.now()-r.usedAt < a.CheckInterval
+}
 
 func (r *route) isReverseOf(path ondemand.Path) bool {
 	if len(path) != len(r.path) {
