@@ -1,0 +1,210 @@
+package dsr
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// options are the keys under "routing" for dsr.
+type options struct {
+	OneWay bool `yaml:"one_way"`
+
+	DiscoveryHopLimit int           `yaml:"discovery_hop_limit"`
+	BroadcastJitter   time.Duration `yaml:"broadcast_jitter"`
+	SendBufferSize    int           `yaml:"send_buffer_size"`
+	SendBufferTimeout time.Duration `yaml:"send_buffer_timeout"`
+	RequestTableSize  int           `yaml:"request_table_size"`
+	RequestTableIDs   int           `yaml:"request_table_ids"`
+	RequestPeriod     time.Duration `yaml:"request_period"`
+	MaxRequestPeriod  time.Duration `yaml:"max_request_period"`
+	RexmtBufferSize   int           `yaml:"rexmt_buffer_size"`
+	AckTimeout        time.Duration `yaml:"ack_timeout"`
+
+	// Without one_way.
+	RouteCacheTimeout     time.Duration `yaml:"route_cache_timeout"`
+	CachedReplies         bool          `yaml:"cached_replies"`
+	MaxRequestRexmt       int           `yaml:"max_request_rexmt"`
+	NonpropRequestTimeout time.Duration `yaml:"nonprop_request_timeout"`
+	MaintHoldoffTime      time.Duration `yaml:"maint_holdoff_time"`
+	MaxMaintRexmt         int           `yaml:"max_maint_rexmt"`
+	MaxSalvageCount       int           `yaml:"max_salvage_count"`
+	BlacklistTimeout      time.Duration `yaml:"blacklist_timeout"`
+	Promiscuous           bool          `yaml:"promiscuous"`
+	GratReplyHoldoff      time.Duration `yaml:"grat_reply_holdoff"`
+
+	// With one_way.
+	RouteWait          time.Duration `yaml:"route_wait"`
+	RouteTries         int           `yaml:"route_tries"`
+	RouteIdleTimeout   time.Duration `yaml:"route_idle_timeout"`
+	Retransmissions    int           `yaml:"retransmissions"`
+	AdaptiveAckTimeout bool          `yaml:"adaptive_ack_timeout"`
+}
+
+// defaultOptions holds the values of section 9 and of the paper's Table 1.
+func defaultOptions() *options {
+	return &options{
+		DiscoveryHopLimit: 255, BroadcastJitter: 10 * time.Millisecond,
+		SendBufferSize: 64, SendBufferTimeout: 30 * time.Second,
+		RequestTableSize: 64, RequestTableIDs: 16,
+		RequestPeriod: 500 * time.Millisecond, MaxRequestPeriod: 10 * time.Second,
+		RexmtBufferSize: 50, AckTimeout: 100 * time.Millisecond,
+
+		RouteCacheTimeout: 300 * time.Second, CachedReplies: true,
+		MaxRequestRexmt: 16, NonpropRequestTimeout: 30 * time.Millisecond,
+		MaintHoldoffTime: 250 * time.Millisecond, MaxMaintRexmt: 2, MaxSalvageCount: maxSalvage,
+		BlacklistTimeout: time.Second, GratReplyHoldoff: time.Second,
+
+		RouteWait: 250 * time.Millisecond, RouteTries: 2, RouteIdleTimeout: 10 * time.Second,
+		Retransmissions: 1, AdaptiveAckTimeout: true,
+	}
+}
+
+// tunesNetworkACKs reports whether a setting of network-layer ACKs was changed. They are then used on
+// any radio, or the setting would be ignored.
+func (o *options) tunesNetworkACKs() bool {
+	d := defaultOptions()
+	return o.MaintHoldoffTime != d.MaintHoldoffTime || o.MaxMaintRexmt != d.MaxMaintRexmt ||
+		o.AckTimeout != d.AckTimeout || o.RexmtBufferSize != d.RexmtBufferSize
+}
+
+// The bounds of most settings.
+const (
+	shortest = time.Millisecond
+	longest  = 24 * time.Hour
+	most     = 65535
+)
+
+func within[T int | time.Duration](key string, value, lowest, highest T) error {
+	if value < lowest || value > highest {
+		return fmt.Errorf("%s: %v must be from %v to %v", key, value, lowest, highest)
+	}
+	return nil
+}
+
+// Validate refuses a value out of range, and a setting that the others leave without effect.
+func (o *options) Validate() error {
+	return cmp.Or(
+		o.validateEffect(),
+		within("discovery_hop_limit", o.DiscoveryHopLimit, 1, 255),
+		within("broadcast_jitter", o.BroadcastJitter, 0, longest),
+		within("send_buffer_size", o.SendBufferSize, 1, most),
+		within("send_buffer_timeout", o.SendBufferTimeout, shortest, longest),
+		within("request_table_size", o.RequestTableSize, 1, most),
+		within("request_table_ids", o.RequestTableIDs, 1, 1024),
+		within("request_period", o.RequestPeriod, shortest, longest),
+		within("max_request_period", o.MaxRequestPeriod, o.RequestPeriod, longest),
+		within("rexmt_buffer_size", o.RexmtBufferSize, 1, most),
+		within("ack_timeout", o.AckTimeout, shortest, time.Minute),
+		within("route_cache_timeout", o.RouteCacheTimeout, shortest, longest),
+		within("max_request_rexmt", o.MaxRequestRexmt, 0, most),
+		within("nonprop_request_timeout", o.NonpropRequestTimeout, 0, longest),
+		within("maint_holdoff_time", o.MaintHoldoffTime, 0, longest),
+		within("max_maint_rexmt", o.MaxMaintRexmt, 0, 255),
+		within("max_salvage_count", o.MaxSalvageCount, 0, maxSalvage),
+		within("blacklist_timeout", o.BlacklistTimeout, shortest, longest),
+		within("grat_reply_holdoff", o.GratReplyHoldoff, shortest, longest),
+		within("route_wait", o.RouteWait, shortest, longest),
+		within("route_tries", o.RouteTries, 1, 255),
+		within("route_idle_timeout", o.RouteIdleTimeout, shortest, longest),
+		within("retransmissions", o.Retransmissions, 0, 255),
+	)
+}
+
+func (o *options) validateEffect() error {
+	d := defaultOptions()
+	const twoWay, oneWay = `with "one_way: true"`, `without "one_way: true"`
+	for _, s := range []struct {
+		key, when     string
+		changed, used bool
+	}{
+		{"route_cache_timeout", twoWay, o.RouteCacheTimeout != d.RouteCacheTimeout, !o.OneWay},
+		{"cached_replies", twoWay, o.CachedReplies != d.CachedReplies, !o.OneWay},
+		{"max_request_rexmt", twoWay, o.MaxRequestRexmt != d.MaxRequestRexmt, !o.OneWay},
+		{"nonprop_request_timeout", twoWay, o.NonpropRequestTimeout != d.NonpropRequestTimeout, !o.OneWay},
+		{"maint_holdoff_time", twoWay, o.MaintHoldoffTime != d.MaintHoldoffTime, !o.OneWay},
+		{"max_maint_rexmt", twoWay, o.MaxMaintRexmt != d.MaxMaintRexmt, !o.OneWay},
+		{"max_salvage_count", twoWay, o.MaxSalvageCount != d.MaxSalvageCount, !o.OneWay},
+		{"blacklist_timeout", twoWay, o.BlacklistTimeout != d.BlacklistTimeout, !o.OneWay},
+		{"promiscuous", twoWay, o.Promiscuous, !o.OneWay},
+		{"grat_reply_holdoff", `without "promiscuous: true"`, o.GratReplyHoldoff != d.GratReplyHoldoff, o.Promiscuous},
+		{"route_wait", oneWay, o.RouteWait != d.RouteWait, o.OneWay},
+		{"route_tries", oneWay, o.RouteTries != d.RouteTries, o.OneWay},
+		{"route_idle_timeout", oneWay, o.RouteIdleTimeout != d.RouteIdleTimeout, o.OneWay},
+		{"retransmissions", oneWay, o.Retransmissions != d.Retransmissions, o.OneWay},
+		{"adaptive_ack_timeout", oneWay, o.AdaptiveAckTimeout != d.AdaptiveAckTimeout, o.OneWay},
+	} {
+		if s.changed && !s.used {
+			return fmt.Errorf("%s: has no effect %s; change that, or remove this key", s.key, s.when)
+		}
+	}
+	return nil
+}
+
+// relayOptions are the keys for dsr-relay: those of one-way dsr, and three of its own.
+type relayOptions struct {
+	OneWay bool `yaml:"one_way"`
+
+	RelayWait         time.Duration `yaml:"relay_wait"`
+	SuppressThreshold int           `yaml:"suppress_threshold"`
+	EstimateLifetime  time.Duration `yaml:"estimate_lifetime"`
+
+	DiscoveryHopLimit  int           `yaml:"discovery_hop_limit"`
+	BroadcastJitter    time.Duration `yaml:"broadcast_jitter"`
+	SendBufferSize     int           `yaml:"send_buffer_size"`
+	SendBufferTimeout  time.Duration `yaml:"send_buffer_timeout"`
+	RequestTableSize   int           `yaml:"request_table_size"`
+	RequestTableIDs    int           `yaml:"request_table_ids"`
+	RequestPeriod      time.Duration `yaml:"request_period"`
+	MaxRequestPeriod   time.Duration `yaml:"max_request_period"`
+	RexmtBufferSize    int           `yaml:"rexmt_buffer_size"`
+	AckTimeout         time.Duration `yaml:"ack_timeout"`
+	RouteWait          time.Duration `yaml:"route_wait"`
+	RouteTries         int           `yaml:"route_tries"`
+	RouteIdleTimeout   time.Duration `yaml:"route_idle_timeout"`
+	Retransmissions    int           `yaml:"retransmissions"`
+	AdaptiveAckTimeout bool          `yaml:"adaptive_ack_timeout"`
+}
+
+func defaultRelayOptions() *relayOptions {
+	d := defaultOptions()
+	return &relayOptions{
+		OneWay: true, RelayWait: 5 * time.Millisecond, SuppressThreshold: 10, EstimateLifetime: 6 * time.Second,
+
+		DiscoveryHopLimit: d.DiscoveryHopLimit, BroadcastJitter: d.BroadcastJitter,
+		SendBufferSize: d.SendBufferSize, SendBufferTimeout: d.SendBufferTimeout,
+		RequestTableSize: d.RequestTableSize, RequestTableIDs: d.RequestTableIDs,
+		RequestPeriod: d.RequestPeriod, MaxRequestPeriod: d.MaxRequestPeriod,
+		RexmtBufferSize: d.RexmtBufferSize, AckTimeout: d.AckTimeout,
+		RouteWait: d.RouteWait, RouteTries: d.RouteTries, RouteIdleTimeout: d.RouteIdleTimeout,
+		Retransmissions: d.Retransmissions, AdaptiveAckTimeout: d.AdaptiveAckTimeout,
+	}
+}
+
+// baseline gives the settings of the one-way mode beneath the relay control.
+func (r *relayOptions) baseline() *options {
+	o := defaultOptions()
+	o.OneWay = true
+	o.DiscoveryHopLimit, o.BroadcastJitter = r.DiscoveryHopLimit, r.BroadcastJitter
+	o.SendBufferSize, o.SendBufferTimeout = r.SendBufferSize, r.SendBufferTimeout
+	o.RequestTableSize, o.RequestTableIDs = r.RequestTableSize, r.RequestTableIDs
+	o.RequestPeriod, o.MaxRequestPeriod = r.RequestPeriod, r.MaxRequestPeriod
+	o.RexmtBufferSize, o.AckTimeout = r.RexmtBufferSize, r.AckTimeout
+	o.RouteWait, o.RouteTries, o.RouteIdleTimeout = r.RouteWait, r.RouteTries, r.RouteIdleTimeout
+	o.Retransmissions, o.AdaptiveAckTimeout = r.Retransmissions, r.AdaptiveAckTimeout
+	return o
+}
+
+// Validate refuses a value out of range.
+func (r *relayOptions) Validate() error {
+	if !r.OneWay {
+		return errors.New(`one_way: dsr-relay is always one-way; remove this key, or use "protocol: dsr"`)
+	}
+	return cmp.Or(
+		within("relay_wait", r.RelayWait, 0, longest),
+		within("suppress_threshold", r.SuppressThreshold, 1, most),
+		within("estimate_lifetime", r.EstimateLifetime, shortest, longest),
+		r.baseline().Validate(),
+	)
+}
