@@ -20,14 +20,15 @@ type search struct {
 	spare  int                 // LOOPs sent that were new to no node
 }
 
-// discover floods (step 1), and again after ever longer waits while packets wait for the target.
+// discover floods (step 1), and again after ever longer waits while the target is wanted. No packet
+// need be waiting: TCP falls silent after a break.
 func (a *agent) discover(t *target, try int) {
 	t.search = search{id: a.nextID(), taught: map[netip.Addr]bool{}}
 	t.floodedAt = a.timers.Now
 	request := message{kind: kindRequest, id: t.id, target: t.addr, route: ondemand.Path{a.node.Addr}}
 	a.jittered(func() { a.broadcast(request) })
 	a.setTimer(t, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, try), func() {
-		if a.buffer.Has(a.timers.Now, t.addr) {
+		if now := a.timers.Now; a.buffer.Has(now, t.addr) || now < t.usedAt+a.IdleTimeout {
 			a.discover(t, try+1)
 			return
 		}

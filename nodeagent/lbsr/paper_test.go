@@ -124,7 +124,7 @@ func TestWithoutRevalidationInTimeTheSourceFloodsAgain(t *testing.T) {
 	s, id := knowing(t, "SADS")
 	s.hears(dbreak(id, "SADS", 1)).wait(s.revalidationWait - 1).sends("STOP S>ADS")
 	s.wait(1).sends("LREQ S>")
-	s.wait(time.Minute).sends()
+	s.wait(time.Minute).sends("LREQ S>", "LREQ S>", "LREQ S>") // until the target is idle
 	equal(t, "notes", fmt.Sprint(s.Notes), "[discovery found rebuild gave-up]")
 }
 
