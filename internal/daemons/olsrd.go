@@ -31,12 +31,15 @@ func (o *olsrd) ConfigKeys() []string {
 
 func (*olsrd) needsRoot() bool { return true }
 
-// usesLinkQuality follows olsrd's default, unless the lab has our own agent, which speaks only the RFC.
+// usesLinkQuality follows olsrd's default, unless the lab has our own agent with a metric other than ETX.
 func (o *olsrd) usesLinkQuality(p *plan.Plan) bool {
 	if o.LinkQuality != nil {
 		return *o.LinkQuality
 	}
-	return !slices.ContainsFunc(p.Nodes, func(n plan.Node) bool { return n.Routing.Protocol == "olsr" })
+	return !slices.ContainsFunc(p.Nodes, func(n plan.Node) bool {
+		agent, ours := n.Routing.Options.(interface{ SpeaksLinkQuality() bool })
+		return n.Routing.Protocol == "olsr" && (!ours || !agent.SpeaksLinkQuality())
+	})
 }
 
 func (o *olsrd) config(p *plan.Plan, _ int) []string {

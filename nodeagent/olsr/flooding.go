@@ -21,12 +21,12 @@ func (a *agent) receiveFlooded(m message, sender *neighbor) {
 		return
 	}
 	origin.remember(duplicate{until: a.now + a.duplicateHold, seq: m.seq()}, a.now)
-	switch m.kind() {
-	case typeTC, typeCostTC:
+	switch {
+	case m.isTC():
 		a.receiveTC(m, origin)
-	case typeMID:
+	case m.kind() == typeMID:
 		a.receiveMID(m, origin)
-	case typeHNA:
+	case m.kind() == typeHNA:
 		a.receiveHNA(m, origin)
 	}
 	if sender.selector() && m.ttl() > 1 {

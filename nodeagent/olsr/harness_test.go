@@ -19,7 +19,15 @@ const second = time.Second
 type setting = func(*options)
 
 func rssi(o *options)           { o.Metric = metricRSSI }
+func etx(o *options)            { o.Metric = metricETX }
 func withHysteresis(o *options) { o.Hysteresis = true }
+
+// duration is the paper's, at a pace that puts a flood every 5 s.
+func duration(o *options) {
+	o.Metric, o.TimeUnit, o.FloodInterval = metricDuration, 200*time.Millisecond, 5*second
+}
+
+var everyMetric = [][]setting{{}, {etx}, {rssi}, {duration}}
 
 func withStretch(r float64) setting { return func(o *options) { o.Stretch = r } }
 
@@ -126,6 +134,15 @@ func listed(code uint8, nodes ...int) []byte {
 
 func rawHello(origin int, willingness uint8, links ...[]byte) []byte {
 	return rawMessage(1, sixSeconds, origin, 1, 0, append([]byte{0, 0, twoSeconds, willingness}, slices.Concat(links...)...))
+}
+
+// detailed is a link message with one entry of 8 bytes.
+func detailed(code uint8, node int, detail ...byte) []byte {
+	return slices.Concat([]byte{code, 0, 0, 12}, addresses(node), detail)
+}
+
+func detailedHello(kind uint8, origin, reserved int, links ...[]byte) []byte {
+	return rawMessage(kind, sixSeconds, origin, 1, 0, slices.Concat(u16(reserved), []byte{twoSeconds, 3}, slices.Concat(links...)))
 }
 
 func rawTC(origin, seq, ansn int, nodes ...int) []byte {

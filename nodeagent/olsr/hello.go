@@ -28,8 +28,9 @@ func (a *agent) receiveHello(m message, sender addr, packetSeq uint16, signal no
 		a.awaitPacket(l)
 	}
 	n, until := l.neighbor, a.now+m.validity()
-	linkType, chosen := m.opinionOf(a.addr)
-	a.measure(l, signal)
+	a.noticeFlood(m)
+	linkType, chosen, ours := m.opinionOf(a.addr)
+	a.measure(l, m, ours, packetSeq, signal)
 	a.senseLink(l, linkType, until)
 	a.setWillingness(n, willingness)
 	a.reviewNeighbor(n)
@@ -43,8 +44,9 @@ func (a *agent) receiveHello(m message, sender addr, packetSeq uint16, signal no
 	return l
 }
 
-// opinionOf finds the link type that a HELLO gives an address, and whether it names it as an MPR.
-func (m message) opinionOf(target addr) (linkType uint8, chosen bool) {
+// opinionOf finds the link type that a HELLO gives an address, whether it names it as an MPR, and
+// the entry that gives the link type.
+func (m message) opinionOf(target addr) (linkType uint8, chosen bool, found []byte) {
 	size := m.entryLen()
 	for links := m.body()[helloHeaderLen:]; len(links) > 0; {
 		code, entries, rest := nextLinkMessage(links)
@@ -54,26 +56,29 @@ func (m message) opinionOf(target addr) (linkType uint8, chosen bool) {
 				continue
 			}
 			if code.linkType() != unspecLink {
-				linkType = code.linkType()
+				linkType, found = code.linkType(), entries[:size]
 			}
 			chosen = chosen || code.neighborType() == mprNeigh
 		}
 	}
-	return linkType, chosen
+	return linkType, chosen, found
 }
 
 // sendHello lists every link, in as many HELLOs as that takes (6.2).
 func (a *agent) sendHello() {
+	if a.metric.isETX() {
+		a.countOverdueHellos()
+	}
 	a.chooseRelays()
 	groups := &a.out.linkGroups
 	for _, l := range a.links {
 		if linkType, listed := l.advertisedType(a.now); listed {
 			code := newLinkCode(l.neighbor.advertisedType(), linkType)
-			groups[code] = append(groups[code], entry{l.addr(), l.cost})
+			groups[code] = append(groups[code], a.metric.entry(l.addr(), l))
 		}
 	}
-	size := entryLen(a.metric.costs)
-	body := append(a.out.body[:0], 0, 0, encodeTime(a.helloInterval), a.willingness)
+	size := entryLen(a.metric.helloType)
+	body := append(binary.BigEndian.AppendUint16(a.out.body[:0], a.floodNumber()), encodeTime(a.helloInterval), a.willingness)
 	for code, entries := range groups {
 		for len(entries) > 0 {
 			count := min(len(entries), (maxBodyLen-len(body)-linkHeaderLen)/size)
@@ -83,7 +88,7 @@ func (a *agent) sendHello() {
 				continue
 			}
 			body = binary.BigEndian.AppendUint16(append(body, uint8(code), 0), uint16(linkHeaderLen+count*size))
-			body, entries = appendEntries(body, entries[:count], a.metric.costs), entries[count:]
+			body, entries = appendEntries(body, entries[:count], size), entries[count:]
 		}
 		groups[code] = groups[code][:0]
 	}

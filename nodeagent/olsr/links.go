@@ -19,7 +19,10 @@ type link struct {
 	brokenUntil time.Duration
 
 	base float32 // the metric's own cost
-	cost float32 // the cost in use, which LMR holds back
+	cost float32 // the cost in use, which LMR or a flood holds back
+
+	shares shares // with etx: what the cost in use stands for
+	born   int64  // with duration: the tick in which it became symmetric
 
 	quality linkQuality
 }

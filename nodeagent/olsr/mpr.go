@@ -13,6 +13,8 @@ type relayChooser struct {
 	reached    []id    // backs the candidates' lists
 	offers     []int16 // by id: the candidates that reach a strict two-hop neighbour
 	covers     []int16 // by id: the chosen ones that do
+
+	cheapest []float32 // by id, with etx: the cost of the best path of two hops
 }
 
 type candidate struct {
@@ -22,10 +24,13 @@ type candidate struct {
 
 func (a *agent) chooseRelays() {
 	c := &a.relays
-	if !c.stale {
+	if !c.stale && !a.metric.isETX() { // its choice follows the costs too
 		return
 	}
 	c.stale = false
+	if a.metric.isETX() {
+		c.findCheapest(a.neighbors, len(a.nodes.byID))
+	}
 	c.gather(a.neighbors, a.nodes.byID)
 	coverage := int16(min(a.mprCoverage, maxLinks))
 	for _, y := range c.candidates {
@@ -54,13 +59,38 @@ func (c *relayChooser) gather(neighbors []*neighbor, nodes []*node) {
 		}
 		start := len(c.reached)
 		for _, arc := range n.twoHop.arcs {
-			if !nodes[arc.to].neighbor.symmetric() {
+			if c.serves(n, arc, nodes[arc.to].neighbor) {
 				c.reached = append(c.reached, arc.to)
 				c.offers[arc.to]++
 			}
 		}
 		c.candidates = append(c.candidates, candidate{n, c.reached[start:]})
 	}
+}
+
+func (c *relayChooser) findCheapest(neighbors []*neighbor, nodes int) {
+	c.cheapest = append(c.cheapest[:0], make([]float32, nodes)...)
+	for _, n := range neighbors {
+		if !n.forwards() {
+			continue
+		}
+		for _, arc := range n.twoHop.arcs {
+			if best, cost := &c.cheapest[arc.to], n.cost+arc.cost; *best == 0 || cost < *best {
+				*best = cost
+			}
+		}
+	}
+}
+
+// serves reports whether y counts as reaching the end of its arc, which may be a neighbour z. With etx
+// floods must not depend on a lossy link where there is a good way round, even to a neighbour.
+func (c *relayChooser) serves(y *neighbor, arc arc, z *neighbor) bool {
+	const tolerance = 1.25 // so that a single lost HELLO rules out no relay
+	if c.cheapest == nil {
+		return !z.symmetric()
+	}
+	best := c.cheapest[arc.to]
+	return y.cost+arc.cost <= best*tolerance && (!z.symmetric() || best < z.cost)
 }
 
 func (c *relayChooser) choose(y candidate) {

@@ -51,6 +51,9 @@ func (a *agent) reviewNeighbor(n *neighbor) {
 	for _, l := range n.links {
 		if symmetric := l.symUntil > a.now && l.brokenUntil <= a.now && !l.quality.pending; symmetric != l.symmetric {
 			l.symmetric, a.routing.stale = symmetric, true
+			if a.metric.aging != nil {
+				a.startAging(l)
+			}
 		}
 		if l.symmetric && (via == nil || l.cost < via.cost || l.cost == via.cost && l.iface == n.node) {
 			via = l
@@ -114,6 +117,7 @@ func (a *agent) setSelector(n *neighbor, until time.Duration) {
 
 // recordTwoHops takes the neighbours that a symmetric neighbour's HELLO lists (8.2.1).
 func (a *agent) recordTwoHops(n *neighbor, hello message, until time.Duration) {
+	a.noteAnswer(&n.twoHop, hello)
 	// Only then does an arc's time show that this HELLO listed it, and would do the same again.
 	repeatable := until > n.latestUntil && !a.nodes.aliases
 	n.costsSeq, n.latestUntil = hello.seq(), max(n.latestUntil, until)
@@ -131,7 +135,8 @@ func (a *agent) recordTwoHops(n *neighbor, hello message, until time.Duration) {
 }
 
 func (a *agent) readTwoHops(n *neighbor, hello message, until time.Duration) {
-	size, stated := hello.entryLen(), hello.hasCosts()
+	size, stated := hello.entryLen(), a.metric.prices(hello)
+	deferred := a.defers(hello)
 	for links := hello.body()[helloHeaderLen:]; len(links) > 0; {
 		code, entries, rest := nextLinkMessage(links)
 		links = rest
@@ -141,7 +146,11 @@ func (a *agent) readTwoHops(n *neighbor, hello message, until time.Duration) {
 			case code.neighborType() == notNeigh:
 				a.withdraw(&n.twoHop, main.host())
 			default:
-				if changed, added := a.putArc(&n.twoHop, main.host(), a.metric.entryCost(entries, stated), until); changed != nil {
+				cost := a.metric.entryCost(entries, stated)
+				if deferred {
+					cost = a.deferCost(&n.twoHop, main.host(), cost)
+				}
+				if changed, added := a.putArc(&n.twoHop, main.host(), cost, until); changed != nil {
 					a.routing.arcChanged(n.node.id, changed.to, changed.cost)
 					if added {
 						a.arcAdded(n.node.id, changed.to)
@@ -154,14 +163,15 @@ func (a *agent) readTwoHops(n *neighbor, hello message, until time.Duration) {
 }
 
 // repriceTwoHops takes the costs in a neighbour's TC, unless a later HELLO has overtaken it.
+// With duration a HELLO goes with every change.
 func (a *agent) repriceTwoHops(n *neighbor, tc message) {
-	if !a.metric.costs || !tc.hasCosts() || newer(n.costsSeq, tc.seq()) {
+	if !a.metric.prices(tc) || a.metric.aging != nil || newer(n.costsSeq, tc.seq()) {
 		return
 	}
 	n.costsSeq = tc.seq()
-	for entries := tc.body()[tcHeaderLen:]; len(entries) > 0; entries = entries[addrLen+costLen:] {
+	for entries := tc.body()[tcHeaderLen:]; len(entries) > 0; entries = entries[addrLen+detailLen:] {
 		at, found := a.search(&n.twoHop, readAddr(entries).host())
-		if cost := readCost(entries); found && n.twoHop.arcs[at].cost != cost {
+		if cost := a.metric.entryCost(entries, true); found && n.twoHop.arcs[at].cost != cost {
 			n.twoHop.arcs[at].cost, n.lastHello = cost, n.lastHello[:0]
 			a.routing.arcChanged(n.node.id, n.twoHop.arcs[at].to, cost)
 		}

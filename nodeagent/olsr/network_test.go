@@ -159,7 +159,7 @@ func TestRandomGraphsGetCheapestPaths(t *testing.T) {
 
 // The agent searches only where a path may have changed. That may not change a route.
 func TestShortcutsEqualAFullSearch(t *testing.T) {
-	for _, settings := range [][]setting{{}, {rssi}, {rssi, withStretch(1.1), withHysteresis}} {
+	for _, settings := range [][]setting{{}, {rssi}, {rssi, withStretch(1.1), withHysteresis}, {etx}, {duration}} {
 		w := newWalkers(t, 3, 20, settings...)
 		w.loss = 0.1
 		for range 1500 {
@@ -178,22 +178,24 @@ func TestShortcutsEqualAFullSearch(t *testing.T) {
 }
 
 func TestRunsRepeat(t *testing.T) {
-	digest := func(seed int64) string {
-		w, sum := newWalkers(t, seed, 20, rssi), sha256.New()
+	digest := func(seed int64, settings []setting) string {
+		w, sum := newWalkers(t, seed, 20, settings...), sha256.New()
 		w.OnSend = func(_ *agenttest.Node, packet []byte) { fmt.Fprintf(sum, "%v %x", w.Now(), packet) }
 		w.OnRoute = func(n *agenttest.Node) { fmt.Fprint(sum, w.Now(), n.Number, n.RouteChanges) }
 		w.run(40 * second)
 		return string(sum.Sum(nil))
 	}
-	if first := digest(1); first != digest(1) || first == digest(2) {
-		t.Error("a run does not depend on its seed alone")
+	for _, settings := range everyMetric {
+		if first := digest(1, settings); first != digest(1, settings) || first == digest(2, settings) {
+			t.Error("a run does not depend on its seed alone")
+		}
 	}
 }
 
 // Old numbers would hide the TCs for 15 s (ANSN) or 30 s (duplicates).
 func TestRestartIsHeardAtOnce(t *testing.T) {
-	for seed := range int64(40) {
-		net := newNetwork(t, seed, 5, func(o *options) { o.TopologyHoldTime = 60 * second })
+	for seed := range int64(100) {
+		net := newNetwork(t, seed, 5, append(everyMetric[seed%4], func(o *options) { o.TopologyHoldTime = 60 * second })...)
 		chain(net)
 		net.Cut(3, 4)
 		net.Join(2, 4, agenttest.Strong)
@@ -210,7 +212,7 @@ func TestRestartIsHeardAtOnce(t *testing.T) {
 
 func TestMoreNeighborsThanFitAMessage(t *testing.T) {
 	const leaves = 400
-	for _, settings := range [][]setting{{}, {rssi}} {
+	for _, settings := range everyMetric {
 		net := newNetwork(t, 1, 3, settings...)
 		chain(net)
 		for range 20 {
@@ -227,15 +229,105 @@ func TestMoreNeighborsThanFitAMessage(t *testing.T) {
 	}
 }
 
+func TestNumbersWrapInEveryMetric(t *testing.T) {
+	for _, settings := range everyMetric {
+		net := newNetwork(t, 1, 4, settings...)
+		for _, n := range net.Nodes {
+			a := agentOf(n)
+			a.out.packetSeq, a.out.messageSeq, a.advert.ansn = math.MaxUint16-20, math.MaxUint16-20, math.MaxUint16-1
+			if g := a.metric.aging; g != nil {
+				g.flood.number = math.MaxUint16 - 5
+			}
+		}
+		chain(net)
+		net.Run(15 * second)
+		net.OnRoute = func(n *agenttest.Node) { t.Errorf("at %v node %d changes a route", net.Now(), n.Number) }
+		net.Run(60 * second)
+		a := agentOf(net.Nodes[0])
+		if _, fate := net.Walk(0, 3); fate != agenttest.Arrived || a.metric.isETX() && a.links[0].cost != 1 ||
+			a.metric.aging != nil && a.floodNumber() != 8 { // 14 floods
+			t.Errorf("type %d: %s, at the cost %v, in flood %d", a.metric.tcType, fate, a.links[0].cost, a.floodNumber())
+		}
+	}
+}
+
+func TestOneWayLinksAreNotUsed(t *testing.T) {
+	for _, settings := range everyMetric {
+		net := newNetwork(t, 1, 5, settings...)
+		for i := range 5 {
+			net.SetLink(i, (i+1)%5, agenttest.Link{Signal: agenttest.Strong})
+		}
+		net.OnRoute = func(n *agenttest.Node) { t.Errorf("node %d has a route on a ring of one-way links", n.Number) }
+		net.Run(30 * second)
+		net.OnRoute = nil
+		chain(net) // from 4 to 0 stays one-way
+		net.Run(30 * second)
+		if way, fate := net.Walk(4, 0); fate != agenttest.Arrived || !slices.Equal(way, []int{4, 3, 2, 1, 0}) {
+			t.Errorf("%v %s, want the long way round", way, fate)
+		}
+	}
+}
+
+// With the defaults, duration floods its costs only every half hour. A repair must not wait for that.
+func TestEveryMetricRepairsACut(t *testing.T) {
+	for _, metric := range []string{metricHop, metricETX, metricRSSI, metricDuration} {
+		for seed := range int64(10) {
+			net := newNetwork(t, seed, 9, func(o *options) { o.Metric = metric })
+			chain(net)
+			net.Join(8, 0, agenttest.Strong)
+			net.Run(30 * second)
+			net.Cut(2, 3)
+			net.Run(15 * second) // the neighbour hold time, a TC interval, and the jitters
+			if way, fate := net.Walk(0, 4); fate != agenttest.Arrived {
+				t.Errorf("%s, seed %d: %v %s", metric, seed, way, fate)
+			}
+		}
+	}
+}
+
+func TestRandomGraphsRecoverFromLoss(t *testing.T) {
+	for seed := range int64(16) {
+		g := randomGraph(t, seed, [][]setting{{etx}, {duration}}[seed%2]...)
+		setLoss := func(loss float64) {
+			for pair, signal := range g.signal {
+				if g.Hears(pair[0], pair[1]) {
+					g.SetLink(pair[0], pair[1], agenttest.Link{Signal: signal, Loss: loss})
+				}
+			}
+		}
+		for range 2 {
+			setLoss(0.3)
+			g.Run(20 * second)
+			g.rewire(len(g.Nodes))
+			g.Nodes[g.rand.IntN(len(g.Nodes))].Restart()
+		}
+		setLoss(0)
+		g.Run(60 * second)
+		if seed%2 == 0 {
+			g.wantBestPaths(t, func(int, int) float64 { return 1 })
+			continue
+		}
+		g.holdFloods()
+		g.wantBestPaths(t, func(from, to int) float64 { return float64(agentOf(g.Nodes[from]).linkTo(addrOf(to)).cost) })
+	}
+}
+
+// holdFloods stops the flood timers, and lets the last flood end.
+func (g *graph) holdFloods() {
+	for _, n := range g.Nodes {
+		agentOf(n).metric.aging.period = time.Hour
+	}
+	g.Run(20 * second)
+}
+
 func TestMetricsMix(t *testing.T) {
 	net := agenttest.New(1)
-	for range 3 {
-		net.Add(Definition(), validOptions(t))
-		net.Add(Definition(), validOptions(t, rssi))
+	for _, metric := range []int{0, 1, 2, 3, 1, 3, 0, 2} {
+		net.Add(Definition(), validOptions(t, everyMetric[metric]...))
 	}
 	chain(net)
 	net.Run(25 * second)
-	for _, pair := range [][2]int{{0, 5}, {5, 0}} {
+	for _, pair := range [][2]int{{0, 7}, {7, 0}} {
 		if way, fate := net.Walk(pair[0], pair[1]); fate != agenttest.Arrived {
 			t.Errorf("%v %s", way, fate)
 		}

@@ -47,6 +47,7 @@ type node struct {
 
 	link     *link     // to the interface with this address
 	neighbor *neighbor // with this main address
+	delivery *delivery // with etx: of this interface's HELLOs. It outlasts a link that comes and goes
 
 	duplicates []duplicate
 	topology   arcSet       // from its TCs

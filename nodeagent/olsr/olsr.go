@@ -1,6 +1,6 @@
 // Package olsr is the Optimized Link State Routing protocol of RFC 3626, for a node with one
-// interface. It adds the signal-strength metric and the loop-free metric range (LMR) of Fuji and
-// Yoshihiro. Section numbers in comments are the RFC's.
+// interface. It adds olsrd's ETX, the signal-strength metric and the loop-free metric range (LMR) of
+// Fuji and Yoshihiro, and the link-duration metric of Kuroki and Yoshihiro. Section numbers in comments are the RFC's.
 package olsr
 
 import (
@@ -21,6 +21,9 @@ func Definition() nodeagent.Definition {
 		Options: func() any { return defaultOptions() },
 		New: func(host nodeagent.Host, node nodeagent.Node, settings any) nodeagent.Protocol {
 			o := settings.(*options)
+			for _, warning := range o.Warnings() {
+				host.Logf("warning: %s", warning)
+			}
 			a := newAgent(host, node, o)
 			if o.LinkNotification {
 				return notifiedAgent{a}
@@ -52,6 +55,7 @@ type agent struct {
 	cursor    int // where the last search for an arc ended
 
 	nextHello, nextTC, nextHNA time.Duration
+	nextFlood                  time.Duration // of duration's costs
 	earlyTC                    time.Duration // an extra TC, after a link failure
 	nextExpiry                 time.Duration // no tuple expires before this
 	alarm                      time.Duration // as last given to the host
@@ -69,6 +73,7 @@ func newAgent(host nodeagent.Host, node nodeagent.Node, o *options) *agent {
 		metric:     newMetric(o, node),
 		restarted:  node.Restarted,
 		nextHNA:    never,
+		nextFlood:  never,
 		earlyTC:    never,
 		nextExpiry: never,
 		alarm:      never,
@@ -89,6 +94,12 @@ func (a *agent) Start(now time.Duration) {
 	a.nextTC = a.after(a.tcInterval)
 	if len(a.networks) > 0 {
 		a.nextHNA = a.after(a.hnaInterval)
+	}
+	if a.metric.aging != nil {
+		a.resetTimers()
+	}
+	if a.metric.isETX() {
+		a.out.packetSeq = firstLQPacket
 	}
 	if a.restarted {
 		a.resume()
@@ -123,6 +134,9 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 	if from != nil && a.hysteresis {
 		a.countPacket(from, seq)
 	}
+	if from != nil && from.iface.delivery != nil {
+		from.iface.delivery.packets++
+	}
 	for len(messages) > 0 {
 		var m message
 		m, messages = nextMessage(messages)
@@ -143,6 +157,9 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 func (a *agent) Wake(now time.Duration) {
 	a.alarm = never
 	a.advance(now)
+	if now >= a.nextFlood {
+		a.joinFlood(a.floodNumber() + 1)
+	}
 	if now >= a.nextTC {
 		a.stepCosts()
 		a.collectNodes()
@@ -188,10 +205,13 @@ func (a *agent) settle() {
 	if a.now >= a.out.flushAt {
 		a.flush()
 	}
+	if a.floodIsOver() {
+		a.applyFlood()
+	}
 	if a.routing.stale {
 		a.updateRoutes()
 	}
-	next := min(a.nextHello, a.nextTC, a.earlyTC, a.nextHNA, a.nextExpiry, a.out.flushAt)
+	next := min(a.nextHello, a.nextTC, a.earlyTC, a.nextHNA, a.nextFlood, a.nextExpiry, a.out.flushAt)
 	if next != a.alarm {
 		a.alarm = next
 		a.host.WakeAt(next)

@@ -42,6 +42,19 @@ type options struct {
 	MaxCost  float64 `yaml:"max_cost"`
 	Exponent float64 `yaml:"exponent"`
 
+	ETXWindow int `yaml:"etx_window"`
+
+	AgeCost       float64            `yaml:"age_cost"`
+	Decay         float64            `yaml:"decay"`
+	MinFinalCost  float64            `yaml:"min_final_cost"`
+	MaxFinalCost  float64            `yaml:"max_final_cost"`
+	FinalCosts    map[string]float64 `yaml:"final_costs,omitempty"`
+	Snap          float64            `yaml:"snap"`
+	TimeUnit      time.Duration      `yaml:"time_unit"`
+	FloodInterval time.Duration      `yaml:"flood_interval,omitempty"`
+	FloodGuard    *time.Duration     `yaml:"flood_guard,omitempty"`
+	Diameter      int                `yaml:"diameter"`
+
 	HelloInterval     time.Duration  `yaml:"hello_interval"`
 	TCInterval        time.Duration  `yaml:"tc_interval"`
 	HNAInterval       time.Duration  `yaml:"hna_interval,omitempty"`
@@ -65,10 +78,11 @@ type options struct {
 	HNA []string `yaml:"hna,omitempty"`
 }
 
-// defaultOptions holds the values of section 18.
+// defaultOptions holds the values of section 18, and of the papers.
 func defaultOptions() *options {
 	return &options{
-		Metric: metricHop, MinCost: 1, MaxCost: 5, Exponent: 4,
+		Metric: metricHop, MinCost: 1, MaxCost: 5, Exponent: 4, ETXWindow: 16,
+		AgeCost: 1000, Decay: weekDecay, MinFinalCost: 10, MaxFinalCost: 50, Snap: 0.1, TimeUnit: time.Minute, Diameter: 20,
 		HelloInterval: 2 * time.Second, TCInterval: 5 * time.Second,
 		Willingness: willDefault, MPRCoverage: 1,
 		HysteresisHigh: 0.8, HysteresisLow: 0.3, HysteresisScaling: 0.5,
@@ -126,8 +140,8 @@ func (c *config) shortestInterval() time.Duration {
 // Validate refuses a value out of range, and a setting that the others leave without effect.
 func (o *options) Validate() error {
 	_, networksErr := parseNetworks(o.HNA)
-	return cmp.Or(o.validateMetric(), o.validateEffect(), o.validateTimes(), o.validateRelaying(),
-		o.validateHysteresis(), networksErr)
+	return cmp.Or(o.validateMetric(), o.validateEffect(), o.validateDuration(), o.validateTimes(),
+		o.validateRelaying(), o.validateHysteresis(), networksErr)
 }
 
 // NeedsACKs names the key, if any, that has no effect on a radio without acknowledgements.
@@ -138,13 +152,16 @@ func (o *options) NeedsACKs() string {
 	return ""
 }
 
+// SpeaksLinkQuality reports whether the agent sends olsrd's link-quality messages.
+func (o *options) SpeaksLinkQuality() bool { return o.Metric == metricETX }
+
 // within is false for NaN.
 func within(value, lowest, highest float64) bool { return value >= lowest && value <= highest }
 
 func (o *options) validateMetric() error {
 	switch {
-	case o.Metric != metricHop && o.Metric != metricRSSI:
-		return fmt.Errorf("metric: %q is not known; use %s or %s", o.Metric, metricHop, metricRSSI)
+	case !slices.Contains([]string{metricHop, metricETX, metricRSSI, metricDuration}, o.Metric):
+		return fmt.Errorf("metric: %q is not known; use hop, etx, rssi or duration", o.Metric)
 	case o.Stretch != 0 && !within(o.Stretch, minStretch, highestCost):
 		return fmt.Errorf("stretch: %v must be a factor from %v to %.0f, as in 1.05; 0 turns it off",
 			o.Stretch, minStretch, highestCost)
@@ -156,6 +173,8 @@ func (o *options) validateMetric() error {
 		return fmt.Errorf("max_cost: %v must be from %v to %.0f", o.MaxCost, lowestCost, highestCost)
 	case o.Exponent == 0 || !within(o.Exponent, 0, maxExponent):
 		return fmt.Errorf("exponent: %v must be above 0 and at most %d", o.Exponent, maxExponent)
+	case o.ETXWindow < 2 || o.ETXWindow > maxWindow:
+		return fmt.Errorf("etx_window: %d must be from 2 to %d HELLOs", o.ETXWindow, maxWindow)
 	}
 	return nil
 }
@@ -163,6 +182,8 @@ func (o *options) validateMetric() error {
 func (o *options) validateEffect() error {
 	d := defaultOptions()
 	const rssi, hysteresis, hna = `"metric: rssi"`, `"hysteresis: true"`, `an "hna" list on the same node`
+	const etx, duration = `"metric: etx"`, `"metric: duration"`
+	ages := o.Metric == metricDuration
 	for _, s := range []struct {
 		key, needs    string
 		changed, used bool
@@ -170,6 +191,17 @@ func (o *options) validateEffect() error {
 		{"min_cost", rssi, o.MinCost != d.MinCost, o.Metric == metricRSSI},
 		{"max_cost", rssi, o.MaxCost != d.MaxCost, o.Metric == metricRSSI},
 		{"exponent", rssi, o.Exponent != d.Exponent, o.Metric == metricRSSI},
+		{"etx_window", etx, o.ETXWindow != d.ETXWindow, o.Metric == metricETX},
+		{"age_cost", duration, o.AgeCost != d.AgeCost, ages},
+		{"decay", duration, o.Decay != d.Decay, ages},
+		{"min_final_cost", duration, o.MinFinalCost != d.MinFinalCost, ages},
+		{"max_final_cost", duration, o.MaxFinalCost != d.MaxFinalCost, ages},
+		{"final_costs", duration, len(o.FinalCosts) > 0, ages},
+		{"snap", duration, o.Snap != d.Snap, ages},
+		{"time_unit", duration, o.TimeUnit != d.TimeUnit, ages},
+		{"flood_interval", duration, o.FloodInterval != 0, ages},
+		{"flood_guard", duration, o.FloodGuard != nil, ages},
+		{"diameter", duration, o.Diameter != d.Diameter, ages},
 		{"hysteresis_high", hysteresis, o.HysteresisHigh != d.HysteresisHigh, o.Hysteresis},
 		{"hysteresis_low", hysteresis, o.HysteresisLow != d.HysteresisLow, o.Hysteresis},
 		{"hysteresis_scaling", hysteresis, o.HysteresisScaling != d.HysteresisScaling, o.Hysteresis},

@@ -184,7 +184,7 @@ func TestSections8_3And16_Relays(t *testing.T) {
 		hello := s.next(typeHello)
 		var got []int
 		for node := 1; node <= len(c.peers); node++ {
-			if _, chosen := hello.opinionOf(addrOf(node)); chosen {
+			if _, chosen, _ := hello.opinionOf(addrOf(node)); chosen {
 				got = append(got, node)
 			}
 		}

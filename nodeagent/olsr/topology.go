@@ -16,7 +16,7 @@ type advertisement struct {
 
 // advertises applies TC_REDUNDANCY (15.1).
 func (a *agent) advertises(n *neighbor) bool {
-	return n.symmetric() &&
+	return n.symmetric() && n.cost != unusable &&
 		(n.selector() || a.tcRedundancy == advertiseAll || a.tcRedundancy == advertiseRelays && n.relay)
 }
 
@@ -29,7 +29,7 @@ func (a *agent) sendTC() {
 	entries := ad.spare[:0]
 	for _, n := range a.neighbors {
 		if a.advertises(n) {
-			entries = append(entries, entry{n.addr(), n.cost})
+			entries = append(entries, a.metric.entry(n.addr(), n.via))
 		}
 	}
 	if !slices.Equal(entries, ad.entries) {
@@ -47,10 +47,15 @@ func (a *agent) sendTC() {
 
 // originateTC sends as many TCs as the entries take, and at least one.
 func (a *agent) originateTC(ansn uint16, entries []entry) {
-	header := append(binary.BigEndian.AppendUint16(a.out.body[:0], ansn), 0, 0)
+	size, reserved := entryLen(a.metric.tcType), a.floodNumber()
+	room := (maxBodyLen - tcHeaderLen) / size
+	if a.metric.isETX() && len(entries) <= room {
+		reserved = wholeTC
+	}
+	header := binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(a.out.body[:0], ansn), reserved)
 	for {
-		count := min(len(entries), (maxBodyLen-tcHeaderLen)/entryLen(a.metric.costs))
-		a.originate(a.metric.tcType, a.topologyHold, floodTTL, appendEntries(header, entries[:count], a.metric.costs))
+		count := min(len(entries), room)
+		a.originate(a.metric.tcType, a.topologyHold, floodTTL, appendEntries(header, entries[:count], size))
 		if entries = entries[count:]; len(entries) == 0 {
 			return
 		}
@@ -59,6 +64,7 @@ func (a *agent) originateTC(ansn uint16, entries []entry) {
 
 // receiveTC updates the topology set (9.5).
 func (a *agent) receiveTC(m message, origin *node) {
+	a.noticeFlood(m)
 	ansn := binary.BigEndian.Uint16(m.body())
 	if len(origin.topology.arcs) > 0 && ansn != origin.ansn {
 		if newer(origin.ansn, ansn) {
@@ -68,13 +74,18 @@ func (a *agent) receiveTC(m message, origin *node) {
 	}
 	origin.ansn = ansn
 	near := origin.neighbor.symmetric() // then routes follow its HELLOs: see arcsFrom
-	size, stated, until := m.entryLen(), m.hasCosts(), a.now+m.validity()
+	size, stated, until := m.entryLen(), a.metric.prices(m), a.now+m.validity()
 	set, entries := &origin.topology, m.body()[tcHeaderLen:]
+	deferred := a.defers(m)
+	a.noteAnswer(set, m)
 	if set.arcs == nil {
 		set.arcs = slices.Grow(set.arcs, min(len(entries)/size, maxArcs))
 	}
 	for at := 0; len(entries) > 0; at, entries = at+1, entries[size:] {
 		p, cost := readAddr(entries).host(), a.metric.entryCost(entries, stated)
+		if deferred {
+			cost = a.deferCost(set, p, cost)
+		}
 		if at < len(set.arcs) && set.arcs[at].prefix == p && set.arcs[at].cost == cost {
 			set.arcs[at].until = until // most TCs repeat the last
 			continue

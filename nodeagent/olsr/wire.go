@@ -25,7 +25,11 @@ const (
 	typeCostHello = 150
 	typeCostTC    = 151
 
-	// olsrd's. They are only named and forwarded.
+	// The same, with the number of a flood in the reserved field.
+	typeDurationHello = 152
+	typeDurationTC    = 153
+
+	// olsrd's, with two link qualities behind each address.
 	typeLQHello = 201
 	typeLQTC    = 202
 )
@@ -38,7 +42,7 @@ const (
 	linkHeaderLen    = 4
 	tcHeaderLen      = 4
 	addrLen          = 4
-	costLen          = 4
+	detailLen        = 4
 	networkLen       = 2 * addrLen
 
 	maxPacketLen = address.MTU - packet.IPv4Len - packet.UDPLen
@@ -87,30 +91,47 @@ func (m message) ttl() uint8              { return m[8] }
 func (m message) seq() uint16             { return binary.BigEndian.Uint16(m[10:]) }
 func (m message) body() []byte            { return m[messageHeaderLen:] }
 
-func (m message) isHello() bool  { return m.kind() == typeHello || m.kind() == typeCostHello }
-func (m message) hasCosts() bool { return m.kind() == typeCostHello || m.kind() == typeCostTC }
+func (m message) isHello() bool {
+	kind := m.kind()
+	return kind == typeHello || kind == typeCostHello || kind == typeDurationHello || kind == typeLQHello
+}
+
+func (m message) isTC() bool {
+	kind := m.kind()
+	return kind == typeTC || kind == typeCostTC || kind == typeDurationTC || kind == typeLQTC
+}
+
+func (m message) hasCosts() bool { return m.kind() >= typeCostHello && m.kind() <= typeDurationTC }
+
+// reserved is the field that the RFC leaves free in a HELLO or TC.
+func (m message) reserved() uint16 {
+	if m.isHello() {
+		return binary.BigEndian.Uint16(m.body())
+	}
+	return binary.BigEndian.Uint16(m.body()[2:])
+}
 
 // entryLen is the size of an entry of a HELLO or TC.
-func (m message) entryLen() int { return entryLen(m.hasCosts()) }
+func (m message) entryLen() int { return entryLen(m.kind()) }
 
-func entryLen(costs bool) int {
-	if costs {
-		return addrLen + costLen
+func entryLen(kind uint8) int {
+	if kind == typeHello || kind == typeTC {
+		return addrLen
 	}
-	return addrLen
+	return addrLen + detailLen
 }
 
 // entry is a neighbour as a HELLO or TC lists it.
 type entry struct {
-	addr addr
-	cost float32
+	addr   addr
+	detail uint32 // what the metric says of the link
 }
 
-func appendEntries(b []byte, entries []entry, costs bool) []byte {
+func appendEntries(b []byte, entries []entry, size int) []byte {
 	for _, e := range entries {
 		b = binary.BigEndian.AppendUint32(b, uint32(e.addr))
-		if costs {
-			b = binary.BigEndian.AppendUint32(b, math.Float32bits(e.cost))
+		if size > addrLen {
+			b = binary.BigEndian.AppendUint32(b, e.detail)
 		}
 	}
 	return b
@@ -119,6 +140,8 @@ func appendEntries(b []byte, entries []entry, costs bool) []byte {
 func readCost(entry []byte) float32 {
 	return math.Float32frombits(binary.BigEndian.Uint32(entry[addrLen:]))
 }
+
+func readQualities(entry []byte) qualities { return qualities{entry[addrLen], entry[addrLen+1]} }
 
 // sizeField reads the size of a message or a link message: both keep it in the same place.
 func sizeField(b []byte) int { return int(binary.BigEndian.Uint16(b[2:])) }
@@ -158,20 +181,16 @@ func nextLinkMessage(links []byte) (code linkCode, entries, rest []byte) {
 
 func (m message) check() error {
 	body := m.body()
-	switch m.kind() {
-	case typeHello, typeCostHello:
+	switch {
+	case m.isHello():
 		return m.checkHello()
-	case typeTC, typeCostTC:
+	case m.isTC():
 		if len(body) < tcHeaderLen {
 			return errBodySize
 		}
 		return m.checkEntries(body[tcHeaderLen:])
-	case typeMID:
-		return m.checkEntries(body)
-	case typeHNA:
-		if len(body)%networkLen != 0 {
-			return errBodySize
-		}
+	case m.kind() == typeMID && len(body)%addrLen != 0, m.kind() == typeHNA && len(body)%networkLen != 0:
+		return errBodySize
 	}
 	return nil
 }
@@ -197,17 +216,16 @@ func (m message) checkHello() error {
 }
 
 func (m message) checkEntries(entries []byte) error {
+	size := m.entryLen()
+	if len(entries)%size != 0 {
+		return errBodySize
+	}
 	if m.hasCosts() {
-		for ; len(entries) >= addrLen+costLen; entries = entries[addrLen+costLen:] {
+		for ; len(entries) > 0; entries = entries[size:] {
 			if cost := readCost(entries); !(cost > 0 && cost <= math.MaxFloat32) {
 				return errCost
 			}
 		}
-	} else {
-		entries = entries[:len(entries)%addrLen]
-	}
-	if len(entries) != 0 {
-		return errBodySize
 	}
 	return nil
 }
@@ -243,6 +261,10 @@ func messageName(kind uint8) string {
 		return "COST_HELLO"
 	case typeCostTC:
 		return "COST_TC"
+	case typeDurationHello:
+		return "DURATION_HELLO"
+	case typeDurationTC:
+		return "DURATION_TC"
 	case typeLQHello:
 		return "LQ_HELLO"
 	case typeLQTC:

@@ -118,7 +118,7 @@ func tshark(t *testing.T, capture *bytes.Buffer, filter string, fields ...string
 }
 
 func TestTsharkFindsNoFault(t *testing.T) {
-	for _, settings := range [][]setting{{}, {rssi}} {
+	for _, settings := range everyMetric {
 		got := tshark(t, recordChain(t, settings...), "frame", "frame.protocols", "ip.dst", "udp.dstport", "ip.checksum.status",
 			"udp.checksum.status", "_ws.malformed", "_ws.expert.message")
 		if want := []string{"raw:ip:udp:olsr 255.255.255.255 698 1 1"}; !slices.Equal(got, want) {
@@ -171,6 +171,10 @@ func malformedPackets() [][]byte {
 		rawMessage(3, 0, 1, 1, 1, make([]byte, 3)), rawMessage(4, 0, 1, 1, 1, make([]byte, 4)),
 		rawHello(1, 3, []byte{6, 0, 0, 0}), rawHello(1, 3, []byte{6, 0, 0, 8}), rawHello(1, 3, []byte{6, 0, 0, 5, 0}),
 		costTC(), costTC(0, 0, 0, 0), costTC(0xbf, 0x80, 0, 0), costTC(0x7f, 0xc0, 0, 0), costTC(0x7f, 0x80, 0, 0),
+		rawMessage(201, 0, 1, 1, 1, nil), rawMessage(202, 0, 1, 1, 1, nil), rawMessage(202, 0, 1, 1, 1, make([]byte, 8)),
+		detailedHello(201, 1, 0, listed(codeSym, 0)), detailedHello(152, 1, 0, listed(codeSym, 0)),
+		rawMessage(152, 0, 1, 1, 1, nil), rawMessage(153, 0, 1, 1, 1, make([]byte, 8)), rawMessage(153, 0, 1, 1, 1, make([]byte, 12)),
+		detailedHello(152, 1, 0, detailed(codeSym, 0, 0x7f, 0xc0, 0, 0)),
 	} {
 		packets = append(packets, rawPacket(0, good, bad))
 	}
@@ -194,15 +198,24 @@ func FuzzReceive(f *testing.F) {
 	}
 	f.Add(rawPacket(1, rawHello(1, 3, listed(codeMPR, 0, 2)), costTC(0x3f, 0x80, 0, 0), rawTC(3, 1, 1, 4),
 		rawMessage(3, 0, 2, 9, 2, addresses(5)), rawMessage(4, 0, 2, 9, 3, make([]byte, 8))))
+	for _, hello := range []uint8{typeCostHello, typeDurationHello, typeLQHello} {
+		detail := []byte{0x3f, 0x80, 0, 0}
+		f.Add(rawPacket(9, detailedHello(hello, 1, 7, detailed(codeMPR, 0, detail...), detailed(codeSym, 2, detail...)),
+			rawMessage(hello+1, sixSeconds, 2, 9, 1, slices.Concat(u16(1), u16(8), addresses(3), detail))))
+	}
+	f.Add(rawPacket(9, detailedHello(typeLQHello, 1, 0, detailed(codeMPR, 0, 0, 0, 0, 0), detailed(codeSym, 2, 0, 0, 0, 0))))
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		Definition().Messages(payload, func(string, int) {})
-		s := newScript(t, rssi, withHysteresis)
-		s.OnSend = nil
-		s.keep(3*second, listed(codeMPR, 0, 2))
-		s.node.Inject(frameFrom(1, payload))
-		s.Run(longestTime + 6*second)
-		if a := agentOf(s.node); len(s.node.Routes) != 0 || len(a.neighbors) != 0 {
-			t.Errorf("routes %v and %d neighbours outlive every hold time", s.node.Routes, len(a.neighbors))
+		for _, settings := range [][]setting{{rssi, withHysteresis}, {etx}, {etx, withStretch(1.5)}, {duration}} {
+			s := newScript(t, settings...)
+			s.keep(3*second, listed(codeMPR, 0, 2))
+			s.node.Inject(frameFrom(1, payload))
+			s.Run(6 * second) // what it sends in answer must be well formed
+			s.OnSend = nil
+			s.Run(longestTime)
+			if a := agentOf(s.node); len(s.node.Routes) != 0 || len(a.neighbors) != 0 {
+				t.Errorf("routes %v and %d neighbours outlive every hold time", s.node.Routes, len(a.neighbors))
+			}
 		}
 	})
 }
