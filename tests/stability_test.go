@@ -40,14 +40,14 @@ func TestTsharkDecodesStability(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t).withoutRoot()
 	d.run(`
-duration: 4s
+duration: 10s
 capture: full
 radio: {mac: csma}
 routing: {protocol: stability}
 nodes: [{name: a}, {name: b}, {name: c}, {name: d}]
 links: [{from: a, to: b, rssi: -87dBm}, {from: b, to: c}, {from: c, to: d}]
-flows: [{from: a, to: d, type: ping, rate: 5pps, size: 1472}]
-events: [{at: 2900ms, cut: [c, d]}]
+flows: [{from: a, to: d, type: ping, rate: 5pps, size: 1472, stop: 4s}]
+events: [{at: 2900ms, cut: [c, d]}, {at: 5s, restore: [c, d]}]
 `, "--virtual").exits(0)
 	const a, b, c, last = "10.77.0.1", "10.77.0.2", "10.77.0.3", "10.77.0.4"
 	counts, seen := map[string]int64{}, []string{}

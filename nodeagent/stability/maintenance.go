@@ -42,6 +42,9 @@ const maxRoundTrip = 10 * time.Second
 // Failed implements [nodeagent.LinkWatcher]. The packet is not sent again, since it may have arrived.
 func (a *agent) Failed(now time.Duration, neighbor netip.Addr, ip []byte) {
 	a.timers.Enter(now)
+	if !a.isBroken(neighbor) {
+		return
+	}
 	a.breakLink(a.addr, neighbor)
 	p, err := ondemand.Parse(ip)
 	if err != nil || p.Kind != kindData && p.Kind != kindCheck {
@@ -54,6 +57,15 @@ func (a *agent) Failed(now time.Duration, neighbor netip.Addr, ip []byte) {
 	if _, isNew := a.reported.Visit(now, [2]netip.Addr{m.path[0], neighbor}); isNew {
 		a.sendControl(kindError, be.Uint32(neighbor.AsSlice()), m.path[:m.position].Reversed())
 	}
+}
+
+// isBroken counts a failure. Collisions cause single ones, and a needless discovery is slow.
+func (a *agent) isBroken(neighbor netip.Addr) bool {
+	if a.failures[neighbor] == 0 && len(a.failures) == maxNeighbors {
+		clear(a.failures)
+	}
+	a.failures[neighbor]++
+	return a.failures[neighbor] >= a.MaxFailures
 }
 
 func (a *agent) breakLink(from, to netip.Addr) {

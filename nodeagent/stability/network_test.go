@@ -97,7 +97,7 @@ func TestABrokenRouteIsRebuilt(t *testing.T) {
 			// A failed unicast tells sooner than the checks do. A stopped agent's radio still acknowledges.
 			mended := "5500ms"
 			if mac == "csma" && cut != "stop: m" {
-				mended = "3200ms"
+				mended = "3500ms"
 			}
 			s := simulate(t, twoWays+"events: [{at: 3s, "+cut+"}]", "radio.mac="+mac, "duration=9s", "flows.0.stop=8s",
 				"expect=[mean_hops == 3 until 3s, mean_hops == 2 from "+mended+", delivery == 100% from "+mended+"]")
@@ -127,6 +127,10 @@ duration: 5s
 topology: {shape: line, size: 65}
 flows: [{from: n0, to: n64, type: ping, size: 1472, rate: 2pps, start: 0s, stop: 4s}]
 `, "expect=[delivery == 100% from 3s, mean_hops == 64]")
+}
+
+func TestSlowLinksAreFoundByALaterTry(t *testing.T) {
+	simulate(t, twoWays, "radio.delay=250ms", "duration=20s", "flows.0.stop=18s", "routing.check_timeout=1s", "expect=[delivery == 100% from 10s]")
 }
 
 func TestADenseGraphCostsAFewBroadcastsANode(t *testing.T) {

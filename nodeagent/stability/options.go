@@ -54,6 +54,7 @@ type options struct {
 	CheckInterval time.Duration `yaml:"check_interval"`
 	CheckTimeout  time.Duration `yaml:"check_timeout"`
 	CheckTries    int           `yaml:"check_tries"`
+	MaxFailures   int           `yaml:"max_failures"`
 }
 
 func defaultOptions() *options {
@@ -67,7 +68,7 @@ func defaultOptions() *options {
 		RequestTimeout: 1500 * time.Millisecond, MaxRequestTimeout: 10 * time.Second,
 		BufferSize: 64, BufferTimeout: 30 * time.Second,
 		RouteLifetime: 30 * time.Second,
-		CheckInterval: 500 * time.Millisecond, CheckTimeout: 250 * time.Millisecond, CheckTries: 4,
+		CheckInterval: 500 * time.Millisecond, CheckTimeout: 250 * time.Millisecond, CheckTries: 4, MaxFailures: 3,
 	}
 }
 
@@ -80,6 +81,14 @@ func (o *options) Validate() error {
 		return err
 	}
 	return o.validateTogether()
+}
+
+// NeedsACKs names the key, if any, that has no effect on a radio without acknowledgements.
+func (o *options) NeedsACKs() string {
+	if o.MaxFailures != defaultOptions().MaxFailures {
+		return "max_failures"
+	}
+	return ""
 }
 
 func (o *options) validateChoice() error {
@@ -117,6 +126,7 @@ func (o *options) validateRanges() error {
 		within("check_interval", o.CheckInterval, ms, time.Hour),
 		within("check_timeout", o.CheckTimeout, ms, time.Minute),
 		within("check_tries", o.CheckTries, 1, 100),
+		within("max_failures", o.MaxFailures, 1, 100),
 	)
 }
 

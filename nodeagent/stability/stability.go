@@ -48,6 +48,7 @@ type agent struct {
 	floods    ondemand.Seen[floodID, flood]
 	searches  map[netip.Addr]*search
 	routes    map[netip.Addr]*route
+	failures  map[netip.Addr]int // unicasts to a neighbour, since it was last heard
 	waiting   ondemand.SendBuffer
 	reported  ondemand.Seen[[2]netip.Addr, struct{}] // a source, and the neighbour that failed it
 
@@ -61,7 +62,7 @@ type agent struct {
 func newAgent(host nodeagent.Host, node nodeagent.Node, o *options) *agent {
 	a := &agent{
 		options: o, host: host, rand: node.Rand, addr: node.Addr, timers: ondemand.NewTimers(host),
-		searches: map[netip.Addr]*search{}, routes: map[netip.Addr]*route{},
+		searches: map[netip.Addr]*search{}, routes: map[netip.Addr]*route{}, failures: map[netip.Addr]int{},
 		epoch: stamp(node.Rand.Uint32()),
 	}
 	a.burst.number = uint16(node.Rand.Uint32())
@@ -80,6 +81,7 @@ func (a *agent) Wake(now time.Duration) { a.timers.Run(now) }
 // Receive implements [nodeagent.Protocol].
 func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 	a.timers.Enter(now)
+	delete(a.failures, frame.From)
 	if err := a.receive(frame); err != nil {
 		a.malformed.Drop(a.host, frame, err)
 	}

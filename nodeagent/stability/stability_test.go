@@ -70,14 +70,31 @@ func TestAnACKMustCarryTheRequestsStamp(t *testing.T) {
 	}
 }
 
+func TestOnlyFailuresInARowBreakALink(t *testing.T) {
+	l := newLone()
+	fail := func(times int) {
+		for range times {
+			l.Failed(l.at, address.IPv4(2), packetOf(kindData, routed{0, 2, pathOf(1, 0, 2)}))
+		}
+	}
+	fail(2)
+	l.hear(2, packetOf(kindConfirm, routed{0, 1, pathOf(2, 0)}))
+	fail(2)
+	equal(t, "errors", len(l.sent(kindError)), 0)
+	fail(10)
+	equal(t, "errors after many failures at once", len(l.sent(kindError)), 1)
+}
+
 func TestTablesAreBounded(t *testing.T) {
 	l := newLone()
 	for node := 1; node <= 10_000; node++ {
 		l.hear(node, packetOf(kindProbe, probe{floodID{address.IPv4(node), 0}, 1, 0, 5}))
 		l.hear(node, requestOver(node%2*20_000, 0, node))
 		l.Unrouted(l.at, datagramTo(30_000+node))
+		l.Failed(l.at, address.IPv4(50_000+node), nil)
 	}
 	equal(t, "neighbours", len(l.neighbors), maxNeighbors)
+	equal(t, "failing neighbours", len(l.failures) <= maxNeighbors, true)
 	equal(t, "floods", l.floods.Len(), maxFloods)
 	equal(t, "searches", len(l.searches), maxSearches)
 	equal(t, "waiting packets", l.waiting.Len(), l.BufferSize)
@@ -156,6 +173,7 @@ func FuzzReceive(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		l := newLone()
+		l.MaxFailures = 1
 		l.Unrouted(0, datagramTo(2))
 		for _, ip := range [][]byte{first, second} {
 			l.hear(1, ip)
