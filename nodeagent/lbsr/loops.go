@@ -38,7 +38,7 @@ func (t *loopTable) add(route ondemand.Path, target netip.Addr, limit int) {
 		return
 	}
 	out := route[:at+1].WithoutCycles()
-	route = append(out, route[at:].WithoutCycles()[1:]...)
+	route = slices.Concat(out, route[at:].WithoutCycles()[1:])
 	if len(t.through) < limit && !slices.ContainsFunc(t.through, func(l *loop) bool { return slices.Equal(l.route, route) }) {
 		t.through = append(t.through, &loop{route: route, hops: len(out) - 1})
 	}
