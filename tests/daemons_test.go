@@ -144,6 +144,38 @@ func TestOurOLSRAndOlsrdRouteForEachOther(t *testing.T) {
 	}
 }
 
+// olsrd keeps its own link-quality settings. It takes some 10 s to trust a link enough to advertise it.
+func TestOurETXAndOlsrdRouteForEachOther(t *testing.T) {
+	t.Parallel()
+	for name, size := range map[string][2]int{"chain": {7, 1}, "grid": {3, 4}} {
+		t.Run(name, func(t *testing.T) {
+			olsrdPreset.need(t)
+			d := newLabDesk(t)
+			nodes := size[0] * size[1]
+			text := fmt.Sprintf("duration: 30s\ntopology: {shape: grid, size: [%d, %d]}\nexpect: [delivery >= 100%%]\n", size[0], size[1])
+			text += "routing: {protocol: olsr, metric: etx, hello_interval: 500ms, tc_interval: 1s}\nnodes:\n"
+			for i := 1; i < nodes; i += 2 {
+				text += fmt.Sprintf("  - {name: n%d, routing: {protocol: olsrd, hello_interval: 500ms, tc_interval: 1s}}\n", i)
+			}
+			text += "flows:\n"
+			for from := range nodes {
+				for to := range nodes {
+					if from != to {
+						text += fmt.Sprintf("  - {from: n%d, to: n%d, rate: 2pps, start: 28s}\n", from, to)
+					}
+				}
+			}
+			d.run(text).exits(0)
+			d.countsControlOf("olsr")
+			summary := d.summary()
+			for _, message := range summary.Control[0].Messages {
+				equal(t, message.Type+" is a link-quality message", strings.HasPrefix(message.Type, "LQ_"), true)
+			}
+			t.Logf("%d of %d packets delivered", summary.Totals.Delivered, summary.Totals.Sent)
+		})
+	}
+}
+
 func TestAMissingDaemonNamesItsPackage(t *testing.T) {
 	t.Parallel()
 	for protocol, debianPackage := range map[string]string{"babeld": "babeld", "bird": "bird2", "frr": "frr", "olsrd": "olsrd"} {

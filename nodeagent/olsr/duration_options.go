@@ -3,15 +3,19 @@ package olsr
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"net/netip"
-	"slices"
 	"time"
 )
 
 // weekDecay is the paper's b, (0.5/1000)^(1/10080): in a week of minutes, 1000 decays to 0.5.
 const weekDecay = 0.9992462
+
+// finalCost sets the c of the link to a neighbour.
+type finalCost struct {
+	To   string  `yaml:"to"`
+	Cost float64 `yaml:"cost"`
+}
 
 func (o *options) floodInterval() time.Duration { return cmp.Or(o.FloodInterval, 30*o.TimeUnit) }
 
@@ -81,12 +85,15 @@ func (o *options) validateDuration() error {
 
 func (o *options) parseFinalCosts() (map[addr]float64, error) {
 	costs := map[addr]float64{}
-	for _, text := range slices.Sorted(maps.Keys(o.FinalCosts)) {
+	for _, given := range o.FinalCosts {
+		text, cost := given.To, given.Cost
 		neighbor, err := netip.ParseAddr(text)
 		if err != nil || !neighbor.Is4() {
 			return nil, fmt.Errorf("final_costs: %q is not a neighbour's IPv4 address, as in 10.77.0.2", text)
 		}
-		cost := o.FinalCosts[text]
+		if _, twice := costs[readAddr(neighbor.AsSlice())]; twice {
+			return nil, fmt.Errorf("final_costs: %s is listed twice; remove one", text)
+		}
 		if !within(cost, o.MinFinalCost, o.MaxFinalCost) { // or Theorem 2's bound would be wrong
 			return nil, fmt.Errorf("final_costs: %v for %s must be from min_final_cost to max_final_cost, which are %v and %v",
 				cost, text, o.MinFinalCost, o.MaxFinalCost)

@@ -52,7 +52,7 @@ func TestTheBoundIsWarnedOf(t *testing.T) {
 }
 
 func TestFinalCostsFillTheirRange(t *testing.T) {
-	g := newAging(validOptions(t, paperDuration, func(o *options) { o.FinalCosts = map[string]float64{"10.77.0.100": 12.5} }))
+	g := newAging(validOptions(t, paperDuration, func(o *options) { o.FinalCosts = []finalCost{{"10.77.0.100", 12.5}} }))
 	counts := map[float64]int{}
 	for a := range 91 {
 		for b := range a {
@@ -256,19 +256,20 @@ func watchMoves(net *agenttest.Network, looped func()) *[]time.Duration {
 func TestPathsCrossOnceWithoutALoop(t *testing.T) {
 	for seed := range int64(5) {
 		net := twoPaths(t, seed, func(o *options) {
-			o.Metric, o.TimeUnit, o.FloodInterval, o.FinalCosts = metricDuration, 10*second, 260*second, map[string]float64{}
+			o.Metric, o.TimeUnit, o.FloodInterval = metricDuration, 2*second, 52*second
 			for node := range 6 {
-				o.FinalCosts[address.IPv4(node).String()] = 10
+				o.FinalCosts = append(o.FinalCosts, finalCost{address.IPv4(node).String(), 10})
 			}
-			o.FinalCosts[address.IPv4(2).String()] = 50
+			jitter := 100 * time.Millisecond // so that a flood crosses within its guard time
+			o.FinalCosts[2].Cost, o.MaxJitter = 50, &jitter
 		})
 		agentOf(net.Nodes[2]).metric.aging.finalCosts = map[addr]float64{addrOf(1): 50, addrOf(5): 50}
 		net.Run(30 * second)
 		moves := watchMoves(net, func() { t.Fatalf("seed %d: a loop at %v", seed, net.Now()) })
-		net.Run(11 * time.Hour)
+		net.Run(130 * time.Minute)
 		flood := math.Ceil(math.Log(0.07) / math.Log(0.9992462) / 26)
 		way, _ := net.Walk(1, 5)
-		if len(*moves) != 1 || math.Round((*moves)[0].Seconds()/265) != flood || !slices.Equal(way, []int{1, 3, 4, 5}) {
+		if len(*moves) != 1 || math.Round((*moves)[0].Seconds()/53) != flood || !slices.Equal(way, []int{1, 3, 4, 5}) {
 			t.Errorf("seed %d: moves at %v, ending as %v; want one, at flood %v", seed, *moves, way, flood)
 		}
 	}

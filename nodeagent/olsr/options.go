@@ -44,16 +44,16 @@ type options struct {
 
 	ETXWindow int `yaml:"etx_window"`
 
-	AgeCost       float64            `yaml:"age_cost"`
-	Decay         float64            `yaml:"decay"`
-	MinFinalCost  float64            `yaml:"min_final_cost"`
-	MaxFinalCost  float64            `yaml:"max_final_cost"`
-	FinalCosts    map[string]float64 `yaml:"final_costs,omitempty"`
-	Snap          float64            `yaml:"snap"`
-	TimeUnit      time.Duration      `yaml:"time_unit"`
-	FloodInterval time.Duration      `yaml:"flood_interval,omitempty"`
-	FloodGuard    *time.Duration     `yaml:"flood_guard,omitempty"`
-	Diameter      int                `yaml:"diameter"`
+	AgeCost       float64        `yaml:"age_cost"`
+	Decay         float64        `yaml:"decay"`
+	MinFinalCost  float64        `yaml:"min_final_cost"`
+	MaxFinalCost  float64        `yaml:"max_final_cost"`
+	FinalCosts    []finalCost    `yaml:"final_costs,omitempty"`
+	Snap          float64        `yaml:"snap"`
+	TimeUnit      time.Duration  `yaml:"time_unit"`
+	FloodInterval time.Duration  `yaml:"flood_interval,omitempty"`
+	FloodGuard    *time.Duration `yaml:"flood_guard,omitempty"`
+	Diameter      int            `yaml:"diameter"`
 
 	HelloInterval     time.Duration  `yaml:"hello_interval"`
 	TCInterval        time.Duration  `yaml:"tc_interval"`
