@@ -212,8 +212,11 @@ func FuzzReceive(f *testing.F) {
 			s.node.Inject(frameFrom(1, payload))
 			s.Run(6 * second) // what it sends in answer must be well formed
 			s.OnSend = nil
-			s.Run(longestTime)
-			if a := agentOf(s.node); len(s.node.Routes) != 0 || len(a.neighbors) != 0 {
+			a := agentOf(s.node)
+			for end := s.Now() + longestTime; s.Now() < end && len(s.node.Routes)+len(a.neighbors) > 0; {
+				s.Run(10 * second)
+			}
+			if len(s.node.Routes) != 0 || len(a.neighbors) != 0 {
 				t.Errorf("routes %v and %d neighbours outlive every hold time", s.node.Routes, len(a.neighbors))
 			}
 		}
