@@ -57,6 +57,7 @@ func (a *agent) carry(src, dest addr) {
 		r.usedUntil = until
 		r.prolong(until)
 		a.keepNeighbor(r.next, until)
+		a.expectHello(r.next)
 		a.recheck(r.next)
 	} else if dest != a.self {
 		return

@@ -49,6 +49,24 @@ func (a *agent) receiveHello(from *neighbor, m *message) {
 	}
 }
 
+// expectHello follows each data packet, which makes the next hop active. Section 6.9 watches only a
+// neighbour that has sent a HELLO, and would never miss one that left before its first.
+func (a *agent) expectHello(n *neighbor) {
+	if !*a.Hellos || *a.LinkNotification || n.silence.Pending() || n.firstHello.Pending() {
+		return
+	}
+	since := a.now()
+	n.firstHello = a.timers.After(a.helloLifetime(), func() {
+		switch {
+		case n.heardAt > since || n.silence.Pending():
+		case a.LinkProbes:
+			a.probe(n)
+		default:
+			a.breakLink(n)
+		}
+	})
+}
+
 func (a *agent) watchSilence(n *neighbor) {
 	n.silence = a.timers.After(n.heardAt+n.allowedSilence-a.now(), func() {
 		switch {

@@ -13,7 +13,7 @@ type neighbor struct {
 	heardAt time.Duration
 
 	helloAt, allowedSilence time.Duration
-	silence                 *ondemand.Timer
+	silence, firstHello     *ondemand.Timer
 
 	trustedUntil     time.Duration // the link is known to work in both directions
 	blacklistedUntil time.Duration
@@ -49,6 +49,7 @@ func (a *agent) forgetLater(n *neighbor) {
 			return
 		}
 		a.timers.Stop(n.silence)
+		a.timers.Stop(n.firstHello)
 		delete(a.neighbors, n.addr)
 	})
 }

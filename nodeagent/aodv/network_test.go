@@ -210,14 +210,22 @@ func TestTablesHoldNoLoopUnderLossDelayAndRestarts(t *testing.T) {
 	}
 }
 
+// A slow flow may still lose a packet, to a route that expires further on just before it does here.
 func TestAStillGraphGetsEveryRouteThatExistsWithoutALoop(t *testing.T) {
+	const settled, threeSlowPackets = 110 * time.Second, 16 // seconds
 	for seed := range uint64(40) {
-		summary := simulate(t, newSimulation(), stormy(seed)+"expect: [table_loops == 0, delivery >= 95% from 110s]",
+		s := newSimulation()
+		s.OnEvent = func(e evidence.Event) {
+			if e.At > settled && e.Kind == evidence.AgentNote && e.Text == string(nodeagent.GaveUp) {
+				t.Errorf("seed %d: node %d gave up on %d at %v", seed, e.Node, e.Peer, e.At)
+			}
+		}
+		summary := simulate(t, s, stormy(seed)+"expect: [table_loops == 0, delivery >= 95% from 110s]",
 			"radio.mac="+[]string{"ideal", "csma"}[seed%2])
 		for _, flow := range summary.Flows {
 			for _, cut := range flow.Cuts {
-				if cut.End > 149 {
-					t.Errorf("seed %d: %s -> %s ends cut: %+v", seed, flow.From, flow.To, cut)
+				if cut.End-max(cut.Start, settled.Seconds()) > threeSlowPackets {
+					t.Errorf("seed %d: %s -> %s is cut: %+v", seed, flow.From, flow.To, cut)
 				}
 			}
 		}
@@ -228,7 +236,7 @@ func TestARunDependsOnItsSeedAlone(t *testing.T) {
 	var runs [2][]byte
 	for i := range runs {
 		s := newSimulation()
-		s.OnFrame = func(f evidence.Frame) { runs[i] = append(fmt.Append(runs[i], f.At/time.Nanosecond), f.Data[:44]...) }
+		s.OnFrame = func(f evidence.Frame) { runs[i] = append(fmt.Append(runs[i], f.At), f.Data[:44]...) }
 		simulate(t, s, stormy(1))
 	}
 	if len(runs[0]) == 0 || string(runs[0]) != string(runs[1]) {

@@ -194,7 +194,7 @@ func (o *options) validateEffect() error {
 		{"allowed_hello_loss", hellos, o.AllowedHelloLoss != d.AllowedHelloLoss, !isOff(o.Hellos)},
 		{"next_hop_wait", asking, o.NextHopWait != 0, asks},
 		{"next_hop_retries", asking, o.NextHopRetries != d.NextHopRetries, asks},
-		{"blacklist_timeout", `"rrep_ack: true" or "link_notification: true"`, o.BlacklistTimeout != 0, asks || isOn(o.LinkNotification)},
+		{"blacklist_timeout", `"rrep_ack: true", "link_probes: true" or "link_notification: true"`, o.BlacklistTimeout != 0, asks || isOn(o.LinkNotification)},
 		{"gratuitous_rrep", `"destination_only: false"`, o.GratuitousRREP != d.GratuitousRREP, !o.DestinationOnly},
 	} {
 		if s.changed && !s.used {

@@ -34,6 +34,7 @@ func (p *report) add(dest addr, seq sequence, precursors []addr) {
 func (a *agent) breakLink(n *neighbor) {
 	n.trustedUntil = 0
 	a.timers.Stop(n.silence)
+	a.timers.Stop(n.firstHello)
 	var p report
 	for _, r := range a.routesVia(n) {
 		precursors := a.lose(r)

@@ -185,6 +185,18 @@ func TestSection6_9_HellosGoOutWhileActiveAndSilenceBreaksALink(t *testing.T) {
 	}
 }
 
+func TestANextHopThatLeavesBeforeItsFirstHelloIsMissed(t *testing.T) {
+	for probes, limit := range map[bool]time.Duration{false: 2000 * ms, true: 2350 * ms} {
+		b := newBench(t, nodeagent.Node{}, func(o *options) { o.Hellos, o.LinkProbes = nil, probes })
+		b.hear(right, me, reply(10, 2))
+		b.agent.Carried(0, me.ip(), target.ip())
+		b.wait(limit - 1)
+		equal(t, "before the limit", b.nextHop(target), right)
+		b.wait(1)
+		equal(t, "at it", b.nextHop(target), 0)
+	}
+}
+
 func TestSection6_11_ErrorsGoToThePrecursors(t *testing.T) {
 	b := relaying(t)
 	b.agent.Failed(0, right.ip(), nil)

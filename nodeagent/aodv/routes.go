@@ -108,8 +108,11 @@ func (a *agent) learnNeighbor(n *neighbor, lifetime time.Duration) *route {
 // point makes a route valid, through a neighbour.
 func (a *agent) point(r *route, via *neighbor, hops uint8, lifetime time.Duration) {
 	sameHop, sameLength := r.next == via, r.hops == hops
+	if !r.valid() {
+		r.expires = 0
+	}
 	if !sameHop {
-		r.backed, r.expires = 0, 0
+		r.backed = 0
 	}
 	r.next, r.hops, r.broke = via, hops, false
 	r.prolong(a.now() + lifetime)

@@ -32,6 +32,7 @@ func (a *agent) receiveReply(from *neighbor, m message) {
 	r, changed := a.learn(m.dest, m.destSeq, m.hops, from, m.lifetime)
 	// A RREP that teaches this node nothing may still be the only one that the originator gets.
 	if back := a.routes[m.origin]; r.valid() && back.valid() && back.next != from && (changed || back.answered != m.dest) {
+		m.lifetime = min(m.lifetime, max(r.expires-a.now(), 0))
 		a.replyAlong(back, m)
 	}
 }
