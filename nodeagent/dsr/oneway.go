@@ -41,6 +41,7 @@ func newOneWay(host nodeagent.Host, node nodeagent.Node, o *options) *oneWay {
 	}
 	a.peers = newTable(tableSize, func(_ netip.Addr, p *peer) {
 		a.timers.Stop(p.search)
+		a.timers.Stop(p.owedTimer)
 		a.ground(p)
 	})
 	return a
@@ -63,7 +64,8 @@ func (a *oneWay) Unrouted(now time.Duration, ip []byte) {
 		p.usable = false
 	}
 	if p.usable {
-		a.dispatch(p, slices.Clone(ip))
+		a.enqueue(p, slices.Clone(ip))
+		a.release(p)
 		return
 	}
 	a.buffer.Add(now, p.addr, ip)
@@ -127,7 +129,7 @@ func (a *oneWay) giveUp(p *peer) {
 	pause := ondemand.Backoff(a.RequestPeriod, a.MaxRequestPeriod, p.failures) + a.jitter()
 	p.tries, p.failures = 0, p.failures+1
 	p.search = a.timers.After(pause, func() {
-		if a.dropStale(p); len(p.parcels) > 0 || a.buffer.Has(a.now(), p.addr) {
+		if a.dropStale(p); len(p.backlog) > 0 || a.buffer.Has(a.now(), p.addr) {
 			a.seek(p, nodeagent.Discovery)
 		} else {
 			p.failures = 0
@@ -195,10 +197,11 @@ func (a *oneWay) connect(p *peer, route path) {
 	if wasUsable {
 		return
 	}
-	a.relaunch(p)
+	a.dropStale(p)
 	for _, ip := range a.buffer.Take(a.now(), p.addr) {
-		a.dispatch(p, ip)
+		a.enqueue(p, ip)
 	}
+	a.release(p)
 }
 
 // arrive takes a unicast for this node.
@@ -212,7 +215,7 @@ func (a *oneWay) arrive(m *message) {
 	}
 	isNew := true
 	if m.ticket != nil {
-		a.sendReceipt(p, m.ticket)
+		a.oweReceipt(p, m.ticket)
 		_, isNew = a.delivered.Visit(a.now(), numbered{m.Src, m.ticket.number})
 	}
 	if isNew && m.HasData() {

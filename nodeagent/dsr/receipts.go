@@ -9,9 +9,17 @@ import (
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
-// flight is the state of the end-to-end ACKs that a peer owes (paper, 4.1.3).
+// receiptDelay lets the IP stack's answer to a packet carry its receipt. Sent apart, the two would collide
+// on a shared channel, as soon as one is forwarded by a node that the other's sender cannot hear.
+const receiptDelay = time.Millisecond
+
+// flight is the state of the end-to-end ACKs to and from a peer (paper, 4.1.3).
 type flight struct {
-	parcels   []*parcel
+	owed      *ticket
+	owedTimer *ondemand.Timer
+
+	backlog   []*parcel // yet to be sent on this route
+	parcels   []*parcel // under way
 	trip      roundTrip
 	receiptAt time.Duration // when the last one came
 	provenAt  time.Duration // when the copy that it answered was sent
@@ -34,13 +42,35 @@ type numbered struct {
 
 func (a *oneWay) stamp() uint16 { return uint16(a.now().Milliseconds()) }
 
-// dispatch sends a new packet. If too many await a receipt, it is not kept.
-func (a *oneWay) dispatch(p *peer, ip []byte) {
+// enqueue numbers a new packet, and puts it behind those that wait.
+func (a *oneWay) enqueue(p *peer, ip []byte) {
 	a.lastNumber++
-	c := &parcel{ip: ip, number: a.lastNumber, since: a.now()}
+	if len(p.backlog) >= a.RexmtBufferSize+a.SendBufferSize {
+		p.backlog = p.backlog[1:]
+	}
+	p.backlog = append(p.backlog, &parcel{ip: ip, number: a.lastNumber, since: a.now()})
+}
+
+// release sends the oldest packet that waits. If too many await a receipt, it is not kept. One is released
+// for each new packet and each that is settled: a whole backlog at once would collide, and look like a break.
+func (a *oneWay) release(p *peer) {
+	if !p.usable || len(p.backlog) == 0 {
+		return
+	}
+	c := p.backlog[0]
+	p.backlog[0], p.backlog, c.copies = nil, p.backlog[1:], 0
 	if a.sendCopy(p, c); len(p.parcels) < a.RexmtBufferSize {
 		p.parcels = append(p.parcels, c)
 		a.awaitReceipt(p, c)
+	}
+}
+
+// settle ends the wait for a packet's receipt.
+func (a *oneWay) settle(p *peer, number uint32) {
+	if i := slices.IndexFunc(p.parcels, func(c *parcel) bool { return c.number == number }); i >= 0 {
+		a.timers.Stop(p.parcels[i].timer)
+		p.parcels = slices.Delete(p.parcels, i, i+1)
+		a.release(p)
 	}
 }
 
@@ -48,7 +78,8 @@ func (a *oneWay) sendCopy(p *peer, c *parcel) {
 	m, _ := a.own(c.ip)
 	m.follow(p.route, 0)
 	m.ticket = &ticket{c.number, a.stamp()}
-	const otherOptions = 16 // the ticket, the heads of the source route and the reply, and padding
+	m.receipt, p.owed = p.owed, nil
+	const otherOptions = 30 // the ticket, the receipt, the heads of the source route and the reply, and padding
 	if addresses := len(m.route.via) + len(p.untold) - 1; p.untold != nil && otherOptions+4*addresses > ondemand.MaxBody {
 		a.tell(p)
 	} else if p.untold != nil {
@@ -72,7 +103,12 @@ func (a *oneWay) deadline(p *peer, c *parcel) time.Duration {
 }
 
 func (a *oneWay) awaitReceipt(p *peer, c *parcel) {
-	c.timer = a.timers.After(a.deadline(p, c)-a.now(), func() {
+	wait := a.deadline(p, c) - a.now()
+	if a.AdaptiveAckTimeout && len(p.parcels) > 1 {
+		// Packets that were sent in a burst and collided would do so again.
+		wait += ondemand.Jitter(a.rand, p.trip.timeout(a.AckTimeout))
+	}
+	c.timer = a.timers.After(wait, func() {
 		switch {
 		case a.deadline(p, c) > a.now():
 			a.awaitReceipt(p, c)
@@ -80,42 +116,42 @@ func (a *oneWay) awaitReceipt(p *peer, c *parcel) {
 			a.sendCopy(p, c)
 			a.awaitReceipt(p, c)
 		case p.provenAt > c.sentAt: // a later packet got through, so the routes hold
-			p.parcels = slices.DeleteFunc(p.parcels, func(other *parcel) bool { return other == c })
+			a.settle(p, c.number)
 		default:
-			p.usable = false
 			a.ground(p)
 			a.seek(p, nodeagent.Rebuild)
 		}
 	})
 }
 
-// ground stops the retransmissions to a peer.
+// ground gives up the route to a peer. What it lost waits for the next.
 func (a *oneWay) ground(p *peer) {
 	for _, c := range p.parcels {
 		a.timers.Stop(c.timer)
 	}
-}
-
-// relaunch sends on a new route what the old one lost.
-func (a *oneWay) relaunch(p *peer) {
-	a.dropStale(p)
-	for _, c := range p.parcels {
-		c.copies = 0
-		a.sendCopy(p, c)
-		a.awaitReceipt(p, c)
-	}
+	p.usable, p.backlog, p.parcels = false, slices.Concat(p.parcels, p.backlog), nil
 }
 
 func (a *oneWay) dropStale(p *peer) {
-	p.parcels = slices.DeleteFunc(p.parcels, func(c *parcel) bool { return a.now()-c.since > a.SendBufferTimeout })
+	p.backlog = slices.DeleteFunc(p.backlog, func(c *parcel) bool { return a.now()-c.since > a.SendBufferTimeout })
 }
 
-func (a *oneWay) sendReceipt(p *peer, t *ticket) {
+func (a *oneWay) oweReceipt(p *peer, t *ticket) {
 	if p.route == nil {
 		return // the source will miss it, and build both routes anew
 	}
+	a.sendReceipt(p)
+	a.timers.Stop(p.owedTimer)
+	p.owed, p.usedAt = t, a.now()
+	p.owedTimer = a.timers.After(receiptDelay, func() { a.sendReceipt(p) })
+}
+
+func (a *oneWay) sendReceipt(p *peer) {
+	if p.owed == nil {
+		return
+	}
 	m := a.unicastAlong(p.route)
-	m.receipt, p.usedAt = t, a.now()
+	m.receipt, p.owed = p.owed, nil
 	a.host.Send(m.nextHop(), m.encode())
 }
 
@@ -124,8 +160,5 @@ func (a *oneWay) takeReceipt(p *peer, t ticket) {
 	p.trip.add(took)
 	p.receiptAt, p.untold = a.now(), nil
 	p.provenAt = max(p.provenAt, a.now().Truncate(time.Millisecond)-took)
-	if i := slices.IndexFunc(p.parcels, func(c *parcel) bool { return c.number == t.number }); i >= 0 {
-		a.timers.Stop(p.parcels[i].timer)
-		p.parcels = slices.Delete(p.parcels, i, i+1)
-	}
+	a.settle(p, t.number)
 }

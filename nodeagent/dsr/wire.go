@@ -24,6 +24,7 @@ const (
 )
 
 // Our own option types. They are unassigned, and their top bits tell other nodes to skip them.
+// Wireshark reads the data of an unknown option as further options, so ours starts as a PadN would.
 const (
 	optionEstimate = 28
 	optionTicket   = 29
@@ -112,12 +113,12 @@ func (m *message) read(option []byte) (ok bool) {
 		m.route = sourceRoute{external: data[0] & (firstExternal | lastExternal), salvage: uint8(be.Uint16(data)>>6) & 15, left: data[1] & 63}
 		m.route.via, ok = ondemand.ReadPath(make(path, 0, len(data)/4), data[2:])
 		return ok
-	case kind == optionEstimate && len(data) == 2:
-		m.estimate = data[0]
-	case kind == optionTicket && len(data) == 6:
-		m.ticket = &ticket{be.Uint32(data), be.Uint16(data[4:])}
-	case kind == optionReceipt && len(data) == 6:
-		m.receipt = &ticket{be.Uint32(data), be.Uint16(data[4:])}
+	case kind == optionEstimate && len(data) == 3:
+		m.estimate = data[2]
+	case kind == optionTicket && len(data) == 8:
+		m.ticket = &ticket{be.Uint32(data[2:]), be.Uint16(data[6:])}
+	case kind == optionReceipt && len(data) == 8:
+		m.receipt = &ticket{be.Uint32(data[2:]), be.Uint16(data[6:])}
 	case slices.Contains([]byte{
 		optionRequest, optionReply, optionError, optionAckRequest, optionAck, optionSourceRoute, optionEstimate, optionTicket, optionReceipt,
 	}, kind):
@@ -184,7 +185,7 @@ func (m *message) encode() []byte {
 		b = path{a.from, a.to}.Append(be.AppendUint16(append(b, optionAck, 10), a.id))
 	}
 	if m.estimate != 0 {
-		b = append(b, optionEstimate, 2, m.estimate, 0)
+		b = append(b, optionEstimate, 3, optionPadN, 1, m.estimate)
 	}
 	b = append(m.receipt.append(m.ticket.append(b, optionTicket), optionReceipt), m.foreign...)
 	// The source route comes last, as a node forwards the packet when it reaches that option.
@@ -204,7 +205,7 @@ func (t *ticket) append(b []byte, kind uint8) []byte {
 	if t == nil {
 		return b
 	}
-	return be.AppendUint16(be.AppendUint32(append(b, kind, 6), t.number), t.stamp)
+	return be.AppendUint16(be.AppendUint32(append(b, kind, 8, optionPadN, 6), t.number), t.stamp)
 }
 
 // pad aligns the header that follows to four bytes.
