@@ -27,7 +27,7 @@ func (a *agent) discover(t *target, try int) {
 	t.floodedAt = a.timers.Now
 	request := message{kind: kindRequest, id: t.id, target: t.addr, route: ondemand.Path{a.node.Addr}}
 	a.jittered(func() { a.broadcast(request) })
-	a.setTimer(t, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, try), func() {
+	a.setTimer(t, ondemand.Unsteady(a.node.Rand, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, try)), func() {
 		if now := a.timers.Now; a.buffer.Has(now, t.addr) || now < t.usedAt+a.IdleTimeout {
 			a.discover(t, try+1)
 			return

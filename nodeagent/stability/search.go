@@ -33,7 +33,7 @@ func (a *agent) try(target netip.Addr, s *search) {
 			return
 		}
 		a.sendRequest(request{target: target, stamp: s.last, candidate: startAt(a.addr)})
-		s.timeout = a.timers.After(ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, s.tries), func() {
+		s.timeout = a.timers.After(ondemand.Unsteady(a.rand, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, s.tries)), func() {
 			if s.tries++; a.waiting.Has(a.now(), target) {
 				a.try(target, s)
 				return

@@ -21,6 +21,12 @@ func Jitter(draws *rand.Rand, longest time.Duration) time.Duration {
 	return time.Duration(draws.Int64N(int64(longest) + 1))
 }
 
+// Unsteady lengthens a wait by up to a tenth. Otherwise a flood that collided with a periodic flow
+// would do so at every try.
+func Unsteady(draws *rand.Rand, wait time.Duration) time.Duration {
+	return wait + Jitter(draws, wait/10)
+}
+
 // Malformed counts the packets that a protocol could not read.
 type Malformed uint64
 
