@@ -260,7 +260,7 @@ func TestPriorityAndSuppression(t *testing.T) {
 			l.hear(0, 20+i, request(1, c.target, c.later, 10, 20+i))
 		}
 		early := l.said(t, 5*ms)
-		all := append(early, l.said(t, 10*ms)...)
+		all := slices.Concat(early, l.said(t, 10*ms))
 		equal(t, c.name, [2]int{len(early), len(all)}, [2]int{c.early, c.all})
 		for _, m := range all {
 			equal(t, c.name+": He", m.estimate, 4)

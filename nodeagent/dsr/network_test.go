@@ -78,12 +78,16 @@ func links(list string) string {
 func TestEveryModeGoesRoundACut(t *testing.T) {
 	for _, routing := range []string{plainDSR, oneWayDSR, relayDSR} {
 		for _, radio := range media {
+			afterwards := "== 100%"
+			if strings.Contains(radio, "acks: false") {
+				afterwards = ">= 75%" // hidden nodes collide, and the radio does not try again
+			}
 			for _, cut := range []string{"cut: [b, c]", "cut: [a, b]", "cut: [c, b], one_way: true"} {
 				run(t, routing+radio+links("a-b b-c c-d d-e a-f f-g g-h h-d")+`
 duration: 12s
 flows: [{from: a, to: e, type: ping, rate: 5pps, size: 1472}]
 events: [{at: 0s, radio_off: g}, {at: 3s, radio_on: g}, {at: 4s, `+cut+`}]
-expect: [delivery == 100% until 3s, delivery == 100% from 8s, loop_packets == 0]
+expect: [delivery == 100% until 3s, delivery `+afterwards+` from 8s, loop_packets == 0]
 `)
 			}
 		}
