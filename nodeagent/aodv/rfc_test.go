@@ -43,9 +43,9 @@ func TestSection6_3And6_4_RingsThenBackoffThenUnreachable(t *testing.T) {
 	equal(t, "buffered", b.agent.buffer.Len(), 64)
 	for i, try := range []struct {
 		ttl  uint8
-		wait time.Duration
+		wait int64 // ms
 	}{{1, 240}, {3, 400}, {5, 560}, {7, 720}, {35, 2800}, {35, 5600}, {35, 11200}} {
-		b.wait(try.wait*ms - 1)
+		b.wait(time.Duration(try.wait)*ms - 1)
 		got := b.one(typeRequest, everyone)
 		equal(t, "TTL", got.ttl, try.ttl)
 		equal(t, "ID", got.id, uint32(i+1))
