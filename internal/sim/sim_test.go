@@ -18,22 +18,22 @@ import (
 
 var builtIn = sim.Config{Agents: protocols.Agents()}
 
-func load(t testing.TB, text string, set ...string) *plan.Plan {
+func load(t testing.TB, text string) *plan.Plan {
 	t.Helper()
 	file := filepath.Join(t.TempDir(), "s.yaml")
 	if err := os.WriteFile(file, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	scenario, err := topologies.Load(file, topologies.Options{Set: set, Protocols: protocols.Options()})
+	scenario, err := topologies.Load(file, topologies.Options{Protocols: protocols.Options()})
 	if err != nil {
 		t.Fatal(err)
 	}
 	return scenario.Plan()
 }
 
-func run(t testing.TB, text string, set ...string) *analysis.Summary {
+func run(t testing.TB, text string) *analysis.Summary {
 	t.Helper()
-	summary, _ := sim.Run(context.Background(), load(t, text, set...), builtIn)
+	summary, _ := sim.Run(context.Background(), load(t, text), builtIn)
 	return summary
 }
 

@@ -58,7 +58,7 @@ const (
 
 const (
 	maxFrame     = packet.EthernetLen + address.MTU + address.ShimRoom + 4 // with a VLAN tag
-	everyone     = -1                                   // as an addressee
+	everyone     = -1                                                      // as an addressee
 	nobody       = -2
 	discard      = 2 // TC_ACT_SHOT
 	maxTailCalls = 32
