@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -60,10 +61,11 @@ func (a *agent) now() time.Duration { return a.timers.Now }
 
 func (a *agent) jitter() time.Duration { return ondemand.Jitter(a.rand, a.BroadcastJitter) }
 
-// own wraps a packet of this node's IP stack. A source route can start only at the agent's address.
+// own wraps a packet of this node's IP stack. A source route can start only at the agent's address,
+// and a packet has at most one DSR header (8.1.2).
 func (a *agent) own(ip []byte) (*message, bool) {
 	p, err := ondemand.Own(ip)
-	return &message{Packet: p}, err == nil && p.Src == a.addr && p.Dst != a.addr && !isGroup(p.Dst)
+	return &message{Packet: p}, err == nil && p.Next != packet.ProtoDSR && p.Src == a.addr && p.Dst != a.addr && !isGroup(p.Dst)
 }
 
 // read gives nil for a frame that is malformed.
@@ -125,8 +127,11 @@ func (a *agent) broadcastAfter(wait time.Duration, ip []byte) {
 // acknowledge answers a request for an ACK (8.3.3), and reports whether the packet is a retransmission
 // of one that has arrived.
 func (a *agent) acknowledge(m *message, from netip.Addr) (again bool) {
-	if m.ackRequest == nil || len(m.acks) > 0 || from == a.addr {
+	if m.ackRequest == nil || from == a.addr {
 		return false
+	}
+	if len(m.acks) > 0 && (m.Dst != a.addr || m.acks[0].from != from) {
+		return false // a request beside an ACK is for that ACK's destination, who answers its source directly
 	}
 	answer := a.unicastAlong(path{a.addr, from})
 	answer.acks = []ack{{*m.ackRequest, a.addr, from}}

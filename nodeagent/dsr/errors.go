@@ -73,3 +73,16 @@ func (a *twoWay) takeErrors(m *message) {
 		}
 	}
 }
+
+// resendErrors finds another way for errors of this node's that came back behind a new one (8.3.5).
+func (a *twoWay) resendErrors(m *message) {
+	if len(m.errors) < 2 || m.errors[1].from != a.addr {
+		return
+	}
+	if route := a.cache.route(a.now(), m.errors[1].to, nil); route != nil {
+		again := a.unicastAlong(route)
+		again.follow(route, m.errors[0].salvage)
+		again.errors = m.errors[1:]
+		a.transmit(again)
+	}
+}

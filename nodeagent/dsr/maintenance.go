@@ -102,9 +102,12 @@ func (a *twoWay) takeAck(answer ack) {
 	h.unconfirmed, h.trustedUntil = nil, a.now()+a.MaintHoldoffTime
 }
 
-// Failed is route maintenance by link-layer ACKs (8.3.1).
+// Failed is route maintenance by link-layer ACKs (8.3.1). An ACK of DSR's expects none (8.3.3).
 func (a *twoWay) Failed(now time.Duration, neighbor netip.Addr, ip []byte) {
-	if a.timers.Enter(now); a.linkFeedback {
+	if a.timers.Enter(now); !a.linkFeedback {
+		return
+	}
+	if m, err := parse(ip); err != nil || len(m.acks) == 0 || m.Src != a.addr {
 		a.linkBroke(neighbor, ip)
 	}
 }

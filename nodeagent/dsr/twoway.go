@@ -117,6 +117,7 @@ func (a *twoWay) takeUnicast(m *message, from netip.Addr) {
 		a.acquit(from)
 	}
 	if m.Dst == a.addr {
+		a.resendErrors(m)
 		a.deliver(m)
 	} else if m.advance() {
 		a.transmit(m)
@@ -135,7 +136,7 @@ func (a *twoWay) learn(m *message, route path, at int, crossed func(time.Duratio
 	}
 	crossed(a.now(), route[first:min(at+1, end)])
 	if len(m.replies) == 0 {
-		a.cache.learn(a.now(), route[at:end])
+		a.cache.learn(a.now(), route[max(at, first):end])
 	}
 	for _, reply := range m.replies {
 		found := slices.Concat(path{m.Dst}, reply.route)

@@ -69,6 +69,9 @@ func parse(ip []byte) (*message, error) {
 	if p.Kind&flowState != 0 {
 		return nil, errors.New("flow state is not supported")
 	}
+	if p.Next == packet.ProtoDSR {
+		return nil, errors.New("a second DSR header follows")
+	}
 	m := &message{Packet: p}
 	m.Kind = 0
 	var seen [256]bool
