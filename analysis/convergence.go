@@ -37,6 +37,11 @@ func (p *phase) isRight() bool { return len(p.turns)%2 == 1 }
 // turn forgets the turns that no end of the run can still fall before.
 func (p *phase) turn(at time.Duration) {
 	const longestTeardown = 10 * time.Minute
+	// A daemon may replace a route by removing it and adding it again. That undoes no convergence.
+	if last := len(p.turns) - 1; last > 0 && !p.isRight() && at-p.turns[last] < stampLag && p.turns[last]-p.turns[last-1] >= stampLag {
+		p.turns = p.turns[:last]
+		return
+	}
 	if p.turns = append(p.turns, at); len(p.turns) > 2 && p.turns[2] < at-longestTeardown {
 		p.turns = p.turns[2:]
 	}

@@ -305,3 +305,15 @@ func TestConvergenceNeedsFullTables(t *testing.T) {
 		equal(t, fmt.Sprint(protocols), []any{len(got.Convergence), got.Totals.Convergence, got.Expectations[0].Passed}, want)
 	}
 }
+
+func TestReplacingARouteUndoesNoConvergence(t *testing.T) {
+	for lapse, want := range map[time.Duration]time.Duration{time.Millisecond: sec, 60 * time.Millisecond: 5*sec + 60*time.Millisecond} {
+		p := &phase{}
+		for _, at := range []time.Duration{sec, 5 * sec, 5*sec + lapse} {
+			p.turn(at)
+		}
+		if right := p.turns[len(p.turns)-1]; !p.isRight() || right != want {
+			t.Errorf("after a lapse of %v, the routes are right since %v", lapse, right)
+		}
+	}
+}

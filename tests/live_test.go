@@ -51,14 +51,9 @@ func (d *desk) up(scenario string, flags ...string) {
 	_, _ = io.ReadAll(extra)
 }
 
-// down accepts a run that a busy host made invalid.
 func (d *desk) down(code int, says ...string) {
 	d.t.Helper()
-	o := d.manetbed("down")
-	if o.code == 3 && d.summary().Fidelity.LateMaxMs > 20 {
-		code = 3
-	}
-	o.exits(code, says...)
+	d.manetbed("down").exits(code, says...)
 }
 
 func shown[T any](d *desk, args ...string) (rows []T) {

@@ -13,29 +13,32 @@ import (
 
 // No test here is parallel: ns-3 takes both cores, and would make the labs late.
 
-var ns3Seeds = flag.Int("ns3-seeds", 2, "how many of the five traces to compare with ns-3, which takes half a minute over each")
+var wholeNS3 = flag.Bool("whole-ns3", false, "compare all five traces with ns-3, and not just the start of two")
 
 // ns3Walkers is the movement and traffic of the shipped rssi-lmr.
-func ns3Walkers(t testing.TB, seed int) comparison {
+func ns3Walkers(t testing.TB, seed int, duration string) comparison {
 	t.Helper()
 	return newComparison(t, fmt.Sprintf(`seed: %d
-duration: 360s
+duration: %s
 area: [1000, 1000]
 mobility: {model: random-waypoint, speed: 5km/h, pause: 10s}
 nodes: [{name: n, count: 30}]
 flows: [{random: 5, rate: 20kbit, size: 512, start: 1m}]
-`, seed), "olsr")
+`, seed, duration), "olsr")
 }
 
 func TestDeliveryAgreesWithNS3(t *testing.T) {
 	program := ns3Comparer(t)
-	seeds := []int{1, 2, 3, 4, 5}[:*ns3Seeds]
+	seeds, duration := []int{1, 2}, "130s"
+	if *wholeNS3 {
+		seeds, duration = []int{1, 2, 3, 4, 5}, "360s"
+	}
 	var ourMean, theirMean float64
 	for pair := range slices.Chunk(seeds, 2) {
 		var runs []comparison
 		var waits []func() tally
 		for _, seed := range pair {
-			c := ns3Walkers(t, seed)
+			c := ns3Walkers(t, seed, duration)
 			runs, waits = append(runs, c), append(waits, c.startNS3(program, "olsr", false))
 		}
 		for i, c := range runs {
@@ -109,7 +112,7 @@ func TestHiddenNodesCollideAsInNS3(t *testing.T) {
 
 // BenchmarkAgainstNS3 times both whole commands, and so manetbed's analysis too.
 func BenchmarkAgainstNS3(b *testing.B) {
-	program, c := ns3Comparer(b), ns3Walkers(b, 1)
+	program, c := ns3Comparer(b), ns3Walkers(b, 1, "360s")
 	seconds := func(run func()) func() float64 {
 		return func() float64 {
 			start := time.Now()

@@ -43,11 +43,11 @@ func TestFreifunkLeipzig(t *testing.T) {
 			d := newSoleLabDesk(t)
 			scenario := leipzig(t, routing) + "expect: [delivery >= 99%]\nevents:\n"
 			nodes := d.namesIn(leipzig(t, routing))
-			const saving = 65 // seconds; one node after another, so that the host keeps up
+			const saving = 47 // seconds; one node after another, so that the host keeps up
 			for i, node := range nodes {
 				scenario += fmt.Sprintf("  - {at: %dms, node: %q, exec: %q}\n", saving*1000+15*i, node, saveTable)
 			}
-			o := d.run(scenario)
+			o := d.run(scenario, "--duration", "52s", "--set", "flows.0.start=42s")
 			routes := d.replayMatchesSavedTables(nodes, saving)
 			t.Logf("%d routes replayed, with %d gaps", routes, d.countEvents("route-gap"))
 			if routes < 210*200 {

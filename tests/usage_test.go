@@ -113,7 +113,7 @@ func TestOutNeverDestroysAFolderThatHoldsSomethingElse(t *testing.T) {
 	d.run(scenario).exits(0)
 	d.write("out/notes.txt", "mine")
 	d.run(scenario).exits(2, "notes.txt")
-	equal(t, "the earlier results", d.summary().Passed, true)
+	equal(t, "the earlier results", codeIfValid(d.summary()), 0)
 }
 
 func TestProgressIsABarOnATerminalAndLinesInALog(t *testing.T) {
