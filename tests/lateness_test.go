@@ -45,11 +45,12 @@ func (o outcome) wasOnlyLate() bool {
 func (o outcome) asIfPunctual() outcome {
 	o.t.Log("the host was late; judging the run by the rest of its verdict")
 	var summary analysis.Summary
-	if json.Unmarshal([]byte(o.stdout), &summary) == nil {
+	switch {
+	case json.Unmarshal([]byte(o.stdout), &summary) == nil:
 		o.code = codeIfValid(&summary)
-	} else if failureLine.MatchString(o.stdout) {
+	case failureLine.MatchString(o.stdout):
 		o.code, o.stdout = 1, strings.Replace(o.stdout, "INVALID", "FAIL", 1)
-	} else {
+	default:
 		o.code, o.stdout = 0, strings.Replace(o.stdout, "INVALID", "PASS", 1)
 	}
 	return o
