@@ -6,7 +6,6 @@ package sim
 import (
 	"context"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
@@ -180,10 +179,7 @@ func (s *sim) changed(changes []linkemu.Change) {
 // drain waits for the last packets by the rule of a lab.
 func (s *sim) drain(ctx context.Context) {
 	const poll, heldByNodes = 5 * time.Millisecond, time.Second
-	patience := plan.Patience(s.plan.SlowestCrossing(), len(s.nodes))
-	if slices.ContainsFunc(s.plan.Flows, plan.Flow.NeedsWayBack) {
-		patience *= 2
-	}
+	patience := s.plan.Patience(s.plan.SlowestCrossing())
 	var emptyAt time.Duration
 	for f := &s.flows; f.arrived < f.due-f.refused; {
 		if _, pending := s.medium.Next(); !pending {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // options are the keys under "routing" for dsr.
@@ -76,39 +78,32 @@ const (
 	most     = 65535
 )
 
-func within[T int | time.Duration](key string, value, lowest, highest T) error {
-	if value < lowest || value > highest {
-		return fmt.Errorf("%s: %v must be from %v to %v", key, value, lowest, highest)
-	}
-	return nil
-}
-
 // Validate refuses a value out of range, and a setting that the others leave without effect.
 func (o *options) Validate() error {
 	return cmp.Or(
 		o.validateEffect(),
-		within("discovery_hop_limit", o.DiscoveryHopLimit, 1, 255),
-		within("broadcast_jitter", o.BroadcastJitter, 0, longest),
-		within("send_buffer_size", o.SendBufferSize, 1, most),
-		within("send_buffer_timeout", o.SendBufferTimeout, shortest, longest),
-		within("request_table_size", o.RequestTableSize, 1, most),
-		within("request_table_ids", o.RequestTableIDs, 1, 1024),
-		within("request_period", o.RequestPeriod, shortest, longest),
-		within("max_request_period", o.MaxRequestPeriod, o.RequestPeriod, longest),
-		within("rexmt_buffer_size", o.RexmtBufferSize, 1, most),
-		within("ack_timeout", o.AckTimeout, shortest, time.Minute),
-		within("route_cache_timeout", o.RouteCacheTimeout, shortest, longest),
-		within("max_request_rexmt", o.MaxRequestRexmt, 0, most),
-		within("nonprop_request_timeout", o.NonpropRequestTimeout, 0, longest),
-		within("maint_holdoff_time", o.MaintHoldoffTime, 0, longest),
-		within("max_maint_rexmt", o.MaxMaintRexmt, 0, 255),
-		within("max_salvage_count", o.MaxSalvageCount, 0, maxSalvage),
-		within("blacklist_timeout", o.BlacklistTimeout, shortest, longest),
-		within("grat_reply_holdoff", o.GratReplyHoldoff, shortest, longest),
-		within("route_wait", o.RouteWait, shortest, longest),
-		within("route_tries", o.RouteTries, 1, 255),
-		within("route_idle_timeout", o.RouteIdleTimeout, shortest, longest),
-		within("retransmissions", o.Retransmissions, 0, 255),
+		ondemand.Within("discovery_hop_limit", o.DiscoveryHopLimit, 1, 255),
+		ondemand.Within("broadcast_jitter", o.BroadcastJitter, 0, longest),
+		ondemand.Within("send_buffer_size", o.SendBufferSize, 1, most),
+		ondemand.Within("send_buffer_timeout", o.SendBufferTimeout, shortest, longest),
+		ondemand.Within("request_table_size", o.RequestTableSize, 1, most),
+		ondemand.Within("request_table_ids", o.RequestTableIDs, 1, 1024),
+		ondemand.Within("request_period", o.RequestPeriod, shortest, longest),
+		ondemand.Within("max_request_period", o.MaxRequestPeriod, o.RequestPeriod, longest),
+		ondemand.Within("rexmt_buffer_size", o.RexmtBufferSize, 1, most),
+		ondemand.Within("ack_timeout", o.AckTimeout, shortest, time.Minute),
+		ondemand.Within("route_cache_timeout", o.RouteCacheTimeout, shortest, longest),
+		ondemand.Within("max_request_rexmt", o.MaxRequestRexmt, 0, most),
+		ondemand.Within("nonprop_request_timeout", o.NonpropRequestTimeout, 0, longest),
+		ondemand.Within("maint_holdoff_time", o.MaintHoldoffTime, 0, longest),
+		ondemand.Within("max_maint_rexmt", o.MaxMaintRexmt, 0, 255),
+		ondemand.Within("max_salvage_count", o.MaxSalvageCount, 0, maxSalvage),
+		ondemand.Within("blacklist_timeout", o.BlacklistTimeout, shortest, longest),
+		ondemand.Within("grat_reply_holdoff", o.GratReplyHoldoff, shortest, longest),
+		ondemand.Within("route_wait", o.RouteWait, shortest, longest),
+		ondemand.Within("route_tries", o.RouteTries, 1, 255),
+		ondemand.Within("route_idle_timeout", o.RouteIdleTimeout, shortest, longest),
+		ondemand.Within("retransmissions", o.Retransmissions, 0, 255),
 	)
 }
 
@@ -202,9 +197,9 @@ func (r *relayOptions) Validate() error {
 		return errors.New(`one_way: dsr-relay is always one-way; remove this key, or use "protocol: dsr"`)
 	}
 	return cmp.Or(
-		within("relay_wait", r.RelayWait, 0, longest),
-		within("suppress_threshold", r.SuppressThreshold, 1, most),
-		within("estimate_lifetime", r.EstimateLifetime, shortest, longest),
+		ondemand.Within("relay_wait", r.RelayWait, 0, longest),
+		ondemand.Within("suppress_threshold", r.SuppressThreshold, 1, most),
+		ondemand.Within("estimate_lifetime", r.EstimateLifetime, shortest, longest),
 		r.baseline().Validate(),
 	)
 }

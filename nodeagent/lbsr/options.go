@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // options are the keys under "routing" for LBSR. The paper gives no times and no sizes.
@@ -52,34 +54,27 @@ const (
 	largestCount = 65536
 )
 
-func within[T int | time.Duration](key string, value, lowest, highest T) error {
-	if value < lowest || value > highest {
-		return fmt.Errorf("%s: %v must be from %v to %v", key, value, lowest, highest)
-	}
-	return nil
-}
-
 func longer(key string, value time.Duration, otherKey string, other time.Duration) error {
 	if value <= other {
 		return fmt.Errorf("%s: %v must be longer than %s, which is %v", key, value, otherKey, other)
 	}
-	return within(key, value, shortestTime, longestTime)
+	return ondemand.Within(key, value, shortestTime, longestTime)
 }
 
 // Validate refuses a value out of range.
 func (o *options) Validate() error {
 	return cmp.Or(
-		within("max_jitter", o.MaxJitter, 0, longestTime),
+		ondemand.Within("max_jitter", o.MaxJitter, 0, longestTime),
 		longer("request_timeout", o.RequestTimeout, "max_jitter", o.MaxJitter),
-		within("max_request_timeout", o.MaxRequestTimeout, o.RequestTimeout, longestTime),
+		ondemand.Within("max_request_timeout", o.MaxRequestTimeout, o.RequestTimeout, longestTime),
 		longer("cache_timeout", o.CacheTimeout, "request_timeout", o.RequestTimeout),
-		within("max_copies", o.MaxCopies, 1, largestCount),
-		within("spare_loop_messages", o.SpareLoops, 0, largestCount),
-		within("keepalive_interval", o.KeepaliveInterval, shortestTime, longestTime),
+		ondemand.Within("max_copies", o.MaxCopies, 1, largestCount),
+		ondemand.Within("spare_loop_messages", o.SpareLoops, 0, largestCount),
+		ondemand.Within("keepalive_interval", o.KeepaliveInterval, shortestTime, longestTime),
 		longer("break_timeout", o.BreakTimeout, "keepalive_interval", o.KeepaliveInterval),
-		within("idle_timeout", o.IdleTimeout, shortestTime, longestTime),
-		within("buffer_size", o.BufferSize, 1, largestCount),
-		within("buffer_timeout", o.BufferTimeout, shortestTime, longestTime),
+		ondemand.Within("idle_timeout", o.IdleTimeout, shortestTime, longestTime),
+		ondemand.Within("buffer_size", o.BufferSize, 1, largestCount),
+		ondemand.Within("buffer_timeout", o.BufferTimeout, shortestTime, longestTime),
 	)
 }
 
@@ -90,7 +85,7 @@ func (o *multiOptions) Validate() error {
 	}
 	return cmp.Or(
 		o.Common.Validate(),
-		within("max_loops", o.MaxLoops, 1, largestCount),
-		within("revalidation_wait", o.RevalidationWait, 0, longestTime),
+		ondemand.Within("max_loops", o.MaxLoops, 1, largestCount),
+		ondemand.Within("revalidation_wait", o.RevalidationWait, 0, longestTime),
 	)
 }

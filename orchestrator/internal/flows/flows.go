@@ -94,9 +94,6 @@ func (f *Flows) Counts() (due, arrived int64) { return f.due.Load(), f.arrived.L
 func (f *Flows) Drain(patience time.Duration, mediumIsEmpty func() bool, stop <-chan struct{}) {
 	const poll, heldByNodes = 5 * time.Millisecond, time.Second
 	const surelyEmpty = 3 // polls in a row: a packet on its way through a node is in no link for a moment
-	if slices.ContainsFunc(f.plan.Flows, plan.Flow.NeedsWayBack) {
-		patience *= 2
-	}
 	var emptyAt time.Duration
 	for empty := 0; f.arrived.Load() < f.due.Load()-f.refused.Load(); {
 		now, last := f.clock.Now(), time.Duration(f.lastActivity.Load())

@@ -104,7 +104,7 @@ func (l *lab) run(tell func(lifeline.Status)) error {
 	playing.Wait()
 	l.end()
 	crossing := l.slowestCrossing()
-	l.flows.Drain(plan.Patience(crossing, len(l.nodes)), l.backend.IsEmpty, l.draining.Done())
+	l.flows.Drain(l.plan.Patience(crossing), l.backend.IsEmpty, l.draining.Done())
 	l.hurry()
 	reporting.Wait()
 	if crossing > l.plan.SlowestCrossing() {
