@@ -1,0 +1,57 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/protocols"
+	"github.com/manetbed/manetbed/internal/sim"
+	"github.com/manetbed/manetbed/orchestrator"
+	"github.com/manetbed/manetbed/topologies"
+)
+
+// LabsDir holds the results folders of a study's labs.
+const LabsDir = "labs"
+
+// Resolve validates a scenario with a seed and overrides as --set takes them.
+func Resolve(scenario *topologies.Scenario, seed int64, set ...string) (*topologies.Resolved, error) {
+	return scenario.Resolve(".", topologies.Options{Seed: &seed, Set: set, Protocols: protocols.Options()})
+}
+
+// Virtual runs a scenario in memory. watch may ask for its frames and events.
+func Virtual(ctx context.Context, scenario *topologies.Resolved, watch sim.Config) (*analysis.Summary, error) {
+	if err := sim.Check(scenario.Plan()); err != nil {
+		return nil, err
+	}
+	watch.Agents = protocols.Agents()
+	summary, _ := sim.Run(ctx, scenario.Plan(), watch)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return summary, nil
+}
+
+// Lab runs a scenario in namespaces, with its results in a folder of that name. An invalid run is an error.
+func (s *Study) Lab(ctx context.Context, name string, scenario *topologies.Resolved) (*orchestrator.Result, error) {
+	options := orchestrator.Options{Out: filepath.Join(s.Dir, LabsDir, name), Backend: "auto"}
+	if s.Progress != nil {
+		options.Progress = func(p orchestrator.Progress) {
+			s.Progress("lab "+name, int(p.At.Seconds()), int(scenario.Plan().Duration.Seconds()))
+		}
+	}
+	result, err := orchestrator.Run(ctx, scenario, options)
+	switch {
+	case err != nil:
+		return nil, err
+	case result.Summary.Interrupted:
+		return nil, fmt.Errorf("the lab in %s was interrupted", result.Dir)
+	case !result.Summary.Valid:
+		fault := result.Summary.Invalid[0]
+		return nil, fmt.Errorf("the lab in %s is invalid: %s; %s", result.Dir, fault.Reason, fault.Remedy)
+	case len(result.Summary.Failures) > 0:
+		return nil, fmt.Errorf("the lab in %s failed: %s", result.Dir, result.Summary.Failures[0].Message)
+	}
+	return result, nil
+}
