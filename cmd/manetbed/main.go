@@ -52,7 +52,9 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Name:  "manetbed",
 		Usage: "a testbed for mesh and mobile ad hoc routing",
 		Commands: []*cli.Command{
-			runCommand(), inspectCommand(), analyzeCommand(), listCommand(), newCommand(), doctorCommand(), versionCommand(),
+			runCommand(), inspectCommand(), analyzeCommand(),
+			reproduceCommand(),
+			listCommand(), newCommand(), doctorCommand(), versionCommand(),
 		},
 		Writer: stdout, ErrWriter: stderr,
 		HideVersion:               true,

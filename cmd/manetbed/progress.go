@@ -3,39 +3,27 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
-	"strings"
 	"time"
-
-	"golang.org/x/term"
 
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/orchestrator"
 )
 
 const (
-	barWidth     = 24
 	linesInALog  = 10
 	leastLogStep = 5 * time.Second
-	eraseLine    = "\r\x1b[K"
 )
 
 // progress draws a bar on a terminal, and writes a few plain lines anywhere else.
 type progress struct {
-	out      io.Writer
+	bar
 	plan     *plan.Plan
-	terminal *os.File // nil in a log
 	begun    bool
-	drawn    bool
 	nextLine time.Duration
 }
 
 func newProgress(out io.Writer, p *plan.Plan) *progress {
-	shown := &progress{out: out, plan: p}
-	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
-		shown.terminal = file
-	}
-	return shown
+	return &progress{bar: newBar(out), plan: p}
 }
 
 func (p *progress) show(now orchestrator.Progress) {
@@ -59,23 +47,6 @@ func (p *progress) show(now orchestrator.Progress) {
 	}
 	fmt.Fprintln(p.out, line)
 	p.nextLine += max(p.plan.Duration/linesInALog, leastLogStep)
-}
-
-func (p *progress) draw(share float64, text string) {
-	filled := int(share * barWidth)
-	line := "[" + strings.Repeat("#", filled) + strings.Repeat("-", barWidth-filled) + "] " + text
-	// A line that wraps could not be drawn over.
-	if width, _, err := term.GetSize(int(p.terminal.Fd())); err == nil && width > 0 {
-		line = line[:min(len(line), width-1)]
-	}
-	fmt.Fprint(p.out, eraseLine, line)
-	p.drawn = true
-}
-
-func (p *progress) clear() {
-	if p.drawn {
-		fmt.Fprint(p.out, eraseLine)
-	}
 }
 
 func explainBackend(out io.Writer, reason string) {

@@ -33,7 +33,8 @@ func Virtual(ctx context.Context, scenario *topologies.Resolved, watch sim.Confi
 	return summary, nil
 }
 
-// Lab runs a scenario in namespaces, with its results in a folder of that name. An invalid run is an error.
+// Lab runs a scenario in namespaces, with its results in a folder of that name. An invalid run is noted
+// in the study, and marks the comparisons from then on.
 func (s *Study) Lab(ctx context.Context, name string, scenario *topologies.Resolved) (*orchestrator.Result, error) {
 	options := orchestrator.Options{Out: filepath.Join(s.Dir, LabsDir, name), Backend: "auto"}
 	if s.Progress != nil {
@@ -47,11 +48,11 @@ func (s *Study) Lab(ctx context.Context, name string, scenario *topologies.Resol
 		return nil, err
 	case result.Summary.Interrupted:
 		return nil, fmt.Errorf("the lab in %s was interrupted", result.Dir)
-	case !result.Summary.Valid:
-		fault := result.Summary.Invalid[0]
-		return nil, fmt.Errorf("the lab in %s is invalid: %s; %s", result.Dir, fault.Reason, fault.Remedy)
 	case len(result.Summary.Failures) > 0:
 		return nil, fmt.Errorf("the lab in %s failed: %s", result.Dir, result.Summary.Failures[0].Message)
+	}
+	for _, fault := range result.Summary.Invalid {
+		s.Invalid = append(s.Invalid, fmt.Errorf("the lab in %s is invalid: %s; %s", result.Dir, fault.Reason, fault.Remedy))
 	}
 	return result, nil
 }

@@ -38,6 +38,7 @@ type Study struct {
 	Figures     []Figure
 	Tables      []Table
 	Comparisons []Comparison
+	Invalid     []error // why labs were invalid
 }
 
 // Figure is written as Name.svg.
@@ -57,6 +58,7 @@ type Table struct {
 type Comparison struct {
 	Point, Measure string
 	Virtual, Real  float64
+	Valid          bool // no lab so far was invalid
 }
 
 // Claim adds a claim.
@@ -72,7 +74,7 @@ func (s *Study) Table(name string, header []string, rows [][]any) {
 
 // Beside sets a measure from a lab beside the same from the virtual clock.
 func (s *Study) Beside(point, measure string, virtual, inLab float64) {
-	s.Comparisons = append(s.Comparisons, Comparison{point, measure, virtual, inLab})
+	s.Comparisons = append(s.Comparisons, Comparison{point, measure, virtual, inLab, len(s.Invalid) == 0})
 }
 
 // Size chooses between the paper's scale and the quick one.
