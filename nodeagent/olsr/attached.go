@@ -73,12 +73,12 @@ func netmask(length int) addr { return addr(math.MaxUint32) << (32 - length) }
 
 // attach adds or refreshes a tuple. If the tuple is new, it returns what it leads to.
 func (a *agent) attach(set *arcSet, p prefix, m message) *node {
-	tuple, added := a.putArc(set, p, 0, a.now+m.validity())
+	put, added := a.putArc(set, p, 0, a.now+m.validity())
 	if !added {
 		return nil
 	}
 	a.routing.stale, a.routing.gateways = true, true
-	return a.nodes.byID[tuple.to]
+	return a.nodes.byID[put.To]
 }
 
 func (a *agent) purgeAttached(origin *node) (next time.Duration) {

@@ -1,17 +1,18 @@
 package olsr
 
 import (
-	"math"
 	"math/rand/v2"
 	"time"
+
+	"github.com/manetbed/manetbed/internal/leastcost"
 )
 
 // aging is the link-duration metric of Kuroki and Yoshihiro: a link of age t costs a b^t + c.
 type aging struct {
-	ageCost, decay, snap float64 // a, b, and the a b^t below which the cost is c
-	minFinal, maxFinal   float64 // the range of c
-	finalCosts           map[addr]float64
-	unit, period         time.Duration // of the decay timer, and of the flood timer with its guard
+	leastcost.Aging
+	minFinal, maxFinal float64 // the range of c
+	finalCosts         map[addr]float64
+	unit, period       time.Duration // of the decay timer, and of the flood timer with its guard
 
 	// The decay timer had ticked so often when it was last reset. Costs are read only at a flood, so
 	// its ticks are counted and need no wake-ups.
@@ -24,19 +25,11 @@ type aging struct {
 func newAging(o *options) *aging {
 	finalCosts, _ := o.parseFinalCosts() // Validate reports the error
 	return &aging{
-		ageCost: o.AgeCost, decay: o.Decay, snap: o.Snap,
+		Aging:    leastcost.Aging{AgeCost: o.AgeCost, Decay: o.Decay, Snap: o.Snap},
 		minFinal: o.MinFinalCost, maxFinal: o.MaxFinalCost, finalCosts: finalCosts,
 		unit: o.TimeUnit, period: o.floodInterval() + o.floodGuard(),
 		flood: flood{answered: map[*arcSet]bool{}, costs: map[arcKey]float32{}},
 	}
-}
-
-func (g *aging) cost(age int64, final float64) float32 {
-	rest := g.ageCost * math.Pow(g.decay, float64(age))
-	if rest < g.snap {
-		return float32(final) // rounding would soon decide between paths (the paper's 5.2)
-	}
-	return float32(rest) + float32(final)
 }
 
 // finalCost is a link's c. Unless it is set, it is drawn from the two addresses, so that both ends
@@ -64,7 +57,7 @@ func (a *agent) resetTimers() {
 func (a *agent) startAging(l *link) {
 	g := a.metric.aging
 	l.born = g.tick(a.now)
-	l.base = g.cost(0, g.finalCost(a.addr, l.neighbor.addr()))
+	l.base = g.Cost(0, g.finalCost(a.addr, l.neighbor.addr()))
 	l.cost = l.base
 }
 
@@ -75,7 +68,7 @@ func (a *agent) ageLinks() {
 		if !l.symmetric {
 			continue
 		}
-		l.base = g.cost(g.tick(a.now)-l.born, g.finalCost(a.addr, l.neighbor.addr()))
+		l.base = g.Cost(g.tick(a.now)-l.born, g.finalCost(a.addr, l.neighbor.addr()))
 		if a.stretch != 0 {
 			l.base = float32(limit(float64(l.cost), float64(l.base), a.stretch))
 		}

@@ -64,7 +64,7 @@ func (a *agent) noteAnswer(set *arcSet, m message) {
 func (a *agent) deferCost(set *arcSet, to prefix, cost float32) float32 {
 	a.metric.aging.flood.costs[arcKey{set, to}] = cost
 	if at, found := a.search(set, to); found {
-		return set.arcs[at].cost
+		return set.arcs[at].Cost
 	}
 	return cost
 }
@@ -86,7 +86,7 @@ func (a *agent) floodIsOver() bool {
 		if n.neighbor.symmetric() {
 			set = &n.neighbor.twoHop
 		}
-		if len(set.arcs) > 0 && a.routing.tree.paths[n.id].exists() && !f.answered[set] {
+		if len(set.arcs) > 0 && a.routing.tree.Paths[n.id].Exists() && !f.answered[set] {
 			return false
 		}
 	}
@@ -98,9 +98,9 @@ func (a *agent) applyFlood() {
 	f := &a.metric.aging.flood
 	reprice := func(from id, set *arcSet) {
 		for i, arc := range set.arcs {
-			if cost, deferred := f.costs[arcKey{set, arc.prefix}]; deferred && cost != arc.cost {
-				set.arcs[i].cost = cost
-				a.routing.arcChanged(from, arc.to, cost)
+			if cost, deferred := f.costs[arcKey{set, arc.Tuple.prefix}]; deferred && cost != arc.Cost {
+				set.arcs[i].Cost = cost
+				a.routing.arcChanged(from, arc.To, cost)
 			}
 		}
 	}

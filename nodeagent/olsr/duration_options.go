@@ -3,13 +3,11 @@ package olsr
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"net/netip"
 	"time"
-)
 
-// weekDecay is the paper's b, (0.5/1000)^(1/10080): in a week of minutes, 1000 decays to 0.5.
-const weekDecay = 0.9992462
+	"github.com/manetbed/manetbed/internal/leastcost"
+)
 
 // finalCost sets the c of the link to a neighbour.
 type finalCost struct {
@@ -26,19 +24,11 @@ func (o *options) floodGuard() time.Duration {
 	return o.TimeUnit / 2
 }
 
-// loopRatio is the largest K of Theorem 2: the dearest path, less two of the cheapest links, as a share
-// of that path.
 func (o *options) loopRatio() float64 {
-	return 1 - 2*o.MinFinalCost/(float64(o.Diameter)*o.MaxFinalCost)
+	return leastcost.LoopRatio(o.MinFinalCost, o.MaxFinalCost, o.Diameter)
 }
 
-// loopFreeUnits is Theorem 2's bound on the flood interval, log K / log b.
-func (o *options) loopFreeUnits() float64 {
-	if o.loopRatio() <= 0 {
-		return math.Inf(1)
-	}
-	return math.Log(o.loopRatio()) / math.Log(o.Decay)
-}
+func (o *options) loopFreeUnits() float64 { return leastcost.LoopFreeUnits(o.loopRatio(), o.Decay) }
 
 // Warnings lists what is valid but unwise, each as "key: text".
 func (o *options) Warnings() []string {

@@ -24,11 +24,11 @@ func TestDurationWorkedValues(t *testing.T) {
 		t.Errorf("K is %v and the bound %v", k, bound)
 	}
 	g := newAging(o)
-	if first, week := g.cost(0, 20), g.cost(10080, 20); first != 1020 || math.Abs(float64(week)-20.5) > 1e-3 {
+	if first, week := g.Cost(0, 20), g.Cost(10080, 20); first != 1020 || math.Abs(float64(week)-20.5) > 1e-3 {
 		t.Errorf("a link costs %v at first, and %v after a week", first, week)
 	}
 	snapped := int64(math.Ceil(math.Log(0.1/1000) / math.Log(0.9992462)))
-	if before, after := g.cost(snapped-1, 20), g.cost(snapped, 20); before < 20.1 || after != 20 {
+	if before, after := g.Cost(snapped-1, 20), g.Cost(snapped, 20); before < 20.1 || after != 20 {
 		t.Errorf("at the snap the cost goes from %v to %v", before, after)
 	}
 }
@@ -94,7 +94,7 @@ func TestTheorem1(t *testing.T) {
 		lead := func(after int64) (difference float64) {
 			for i, path := range paths {
 				for _, l := range path {
-					difference += float64(1-2*i) * float64(g.cost(l.age+after, l.final))
+					difference += float64(1-2*i) * float64(g.Cost(l.age+after, l.final))
 				}
 			}
 			return difference
@@ -127,7 +127,7 @@ func floodMayLoop(g *aging, nodes int, links []agedLink, interval int64) bool {
 		for tree, after := range []int64{0, interval} {
 			costs := make([]float64, len(links))
 			for i, l := range links {
-				costs[i] = float64(g.cost(l.age+after, l.final))
+				costs[i] = float64(g.Cost(l.age+after, l.final))
 			}
 			distance := slices.Repeat([]float64{math.Inf(1)}, nodes)
 			distance[target] = 0

@@ -59,9 +59,9 @@ func (c *relayChooser) gather(neighbors []*neighbor, nodes []*node) {
 		}
 		start := len(c.reached)
 		for _, arc := range n.twoHop.arcs {
-			if c.serves(n, arc, nodes[arc.to].neighbor) {
-				c.reached = append(c.reached, arc.to)
-				c.offers[arc.to]++
+			if c.serves(n, arc, nodes[arc.To].neighbor) {
+				c.reached = append(c.reached, arc.To)
+				c.offers[arc.To]++
 			}
 		}
 		c.candidates = append(c.candidates, candidate{n, c.reached[start:]})
@@ -75,7 +75,7 @@ func (c *relayChooser) findCheapest(neighbors []*neighbor, nodes int) {
 			continue
 		}
 		for _, arc := range n.twoHop.arcs {
-			if best, cost := &c.cheapest[arc.to], n.cost+arc.cost; *best == 0 || cost < *best {
+			if best, cost := &c.cheapest[arc.To], n.cost+arc.Cost; *best == 0 || cost < *best {
 				*best = cost
 			}
 		}
@@ -89,8 +89,8 @@ func (c *relayChooser) serves(y *neighbor, arc arc, z *neighbor) bool {
 	if c.cheapest == nil {
 		return !z.symmetric()
 	}
-	best := c.cheapest[arc.to]
-	return y.cost+arc.cost <= best*tolerance && (!z.symmetric() || best < z.cost)
+	best := c.cheapest[arc.To]
+	return y.cost+arc.Cost <= best*tolerance && (!z.symmetric() || best < z.cost)
 }
 
 func (c *relayChooser) choose(y candidate) {

@@ -78,14 +78,14 @@ func (a *agent) neighborChanged(n *neighbor) {
 	a.routing.cut(n.node.id)
 	for _, set := range []arcSet{n.twoHop, n.node.topology} {
 		for _, arc := range set.arcs {
-			a.routing.arcLost(n.node.id, arc.to)
+			a.routing.arcLost(n.node.id, arc.To)
 		}
 	}
 }
 
 func (a *agent) dropTwoHops(n *neighbor) {
 	for _, arc := range n.twoHop.arcs {
-		a.arcRemoved(n.node.id, arc.to)
+		a.arcRemoved(n.node.id, arc.To)
 	}
 	n.twoHop.arcs, n.lastHello = n.twoHop.arcs[:0], n.lastHello[:0]
 }
@@ -151,9 +151,9 @@ func (a *agent) readTwoHops(n *neighbor, hello message, until time.Duration) {
 					cost = a.deferCost(&n.twoHop, main.host(), cost)
 				}
 				if changed, added := a.putArc(&n.twoHop, main.host(), cost, until); changed != nil {
-					a.routing.arcChanged(n.node.id, changed.to, changed.cost)
+					a.routing.arcChanged(n.node.id, changed.To, changed.Cost)
 					if added {
-						a.arcAdded(n.node.id, changed.to)
+						a.arcAdded(n.node.id, changed.To)
 						a.relays.stale = true
 					}
 				}
@@ -171,9 +171,9 @@ func (a *agent) repriceTwoHops(n *neighbor, tc message) {
 	n.costsSeq = tc.seq()
 	for entries := tc.body()[tcHeaderLen:]; len(entries) > 0; entries = entries[addrLen+detailLen:] {
 		at, found := a.search(&n.twoHop, readAddr(entries).host())
-		if cost := a.metric.entryCost(entries, true); found && n.twoHop.arcs[at].cost != cost {
-			n.twoHop.arcs[at].cost, n.lastHello = cost, n.lastHello[:0]
-			a.routing.arcChanged(n.node.id, n.twoHop.arcs[at].to, cost)
+		if cost := a.metric.entryCost(entries, true); found && n.twoHop.arcs[at].Cost != cost {
+			n.twoHop.arcs[at].Cost, n.lastHello = cost, n.lastHello[:0]
+			a.routing.arcChanged(n.node.id, n.twoHop.arcs[at].To, cost)
 		}
 	}
 }

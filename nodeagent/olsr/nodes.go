@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"net/netip"
 	"time"
+
+	"github.com/manetbed/manetbed/internal/leastcost"
 )
 
 // The bounds of the tables. What does not fit is ignored, and logged.
@@ -34,7 +36,7 @@ func (p prefix) length() int      { return int(uint8(p)) }
 func (p prefix) ip() netip.Prefix { return netip.PrefixFrom(p.addr().ip(), p.length()) }
 
 // id numbers the nodes densely, so that the algorithms index slices.
-type id int32
+type id = leastcost.ID
 
 const self id = 0
 
@@ -110,7 +112,7 @@ func (a *agent) collectNodes() {
 	mentioned := make([]bool, len(t.byID))
 	mention := func(set *arcSet) {
 		for _, arc := range set.arcs {
-			mentioned[arc.to] = true
+			mentioned[arc.To] = true
 		}
 	}
 	for _, n := range t.byID {

@@ -80,7 +80,7 @@ func newAgent(host nodeagent.Host, node nodeagent.Node, o *options) *agent {
 	}
 	a.out.flushAt = never
 	a.intern(a.addr.host()).local = true // so its id is self
-	a.routing.tree.paths[self] = path{last: -1}
+	a.routing.tree.Root(self)
 	for _, network := range a.networks {
 		a.intern(network).local = true
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/leastcost"
 )
 
 // Willingness (18.8).
@@ -82,7 +83,7 @@ type options struct {
 func defaultOptions() *options {
 	return &options{
 		Metric: metricHop, MinCost: 1, MaxCost: 5, Exponent: 4, ETXWindow: 16,
-		AgeCost: 1000, Decay: weekDecay, MinFinalCost: 10, MaxFinalCost: 50, Snap: 0.1, TimeUnit: time.Minute, Diameter: 20,
+		AgeCost: 1000, Decay: leastcost.WeekDecay, MinFinalCost: 10, MaxFinalCost: 50, Snap: 0.1, TimeUnit: time.Minute, Diameter: 20,
 		HelloInterval: 2 * time.Second, TCInterval: 5 * time.Second,
 		Willingness: willDefault, MPRCoverage: 1,
 		HysteresisHigh: 0.8, HysteresisLow: 0.3, HysteresisScaling: 0.5,

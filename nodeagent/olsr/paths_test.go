@@ -9,14 +9,14 @@ import (
 func allPaths(a *agent) []path {
 	paths := make([]path, len(a.nodes.byID))
 	for to := 1; to < len(paths); to++ {
-		paths[to] = a.direct(id(to))
+		paths[to] = a.Direct(id(to))
 	}
 	for improved := true; improved; {
 		improved = false
 		for from := 1; from < len(paths); from++ {
-			for _, arc := range a.arcsFrom(id(from)) {
-				if next := paths[from].along(id(from), arc.cost); next.exists() && next.better(&paths[arc.to]) {
-					paths[arc.to], improved = next, true
+			for _, arc := range a.ArcsFrom(id(from)) {
+				if next := paths[from].Along(id(from), arc.Cost); next.Exists() && next.Better(&paths[arc.To]) {
+					paths[arc.To], improved = next, true
 				}
 			}
 		}
@@ -35,11 +35,11 @@ func TestRepairedTreeEqualsTheReference(t *testing.T) {
 			for _, n := range w.Nodes {
 				a := agentOf(n)
 				for to, want := range allPaths(a) {
-					if got := a.routing.installed[to]; got != want.route() || a.routing.tree.paths[to].cost != want.cost {
+					if got := a.routing.installed[to]; got != routeBy(want) || a.routing.tree.Paths[to].Cost != want.Cost {
 						t.Fatalf("seed %d, %v, node %d to id %d: route %v by %+v, want %+v",
-							seed, w.Now(), n.Number, to, got, a.routing.tree.paths[to], want)
+							seed, w.Now(), n.Number, to, got, a.routing.tree.Paths[to], want)
 					}
-					if want.hops > 2 {
+					if want.Hops > 2 {
 						routes++
 					}
 				}

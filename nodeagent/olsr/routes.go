@@ -3,6 +3,7 @@ package olsr
 import (
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/leastcost"
 	"github.com/manetbed/manetbed/nodeagent"
 )
 
@@ -10,11 +11,13 @@ import (
 type routing struct {
 	stale     bool // a route may have changed
 	gateways  bool // some router has had a further interface or a network, so the tree is not the whole table
-	tree      pathTree
+	tree      leastcost.Tree[tuple]
 	wanted    []path  // by id, with gateways: the tree's paths, and those to what is attached
 	known     []path  // wanted, as it was before a step
 	installed []route // by id
 }
+
+type path = leastcost.Path
 
 // route is what the host has been told. Without a route, hops is 0.
 type route struct {
@@ -22,35 +25,36 @@ type route struct {
 	hops    int32
 }
 
-func (p *path) route() route { return route{nextHop: addr(p.preference), hops: p.hops} }
+func routeBy(p path) route { return route{nextHop: addr(p.Preference), hops: p.Hops} }
 
 func (r *routing) grow() {
-	r.tree.grow()
+	r.tree.Grow()
 	r.installed = append(r.installed, route{})
 }
 
 // cut has the path to a node found anew, and those through it.
 func (r *routing) cut(to id) {
-	r.tree.cuts, r.stale = append(r.tree.cuts, to), true
+	r.tree.Cut(to)
+	r.stale = true
 }
 
 // startChanged notes a new cost or preference of the link to a neighbour.
 func (r *routing) startChanged(n *neighbor) {
-	if to := n.node.id; r.tree.uses(self, to) || r.tree.mightUse(self, to, n.cost) {
+	if to := n.node.id; r.tree.Uses(self, to) || r.tree.MightUse(self, to, n.cost) {
 		r.cut(to)
 	}
 }
 
 func (r *routing) arcLost(from, to id) {
-	if r.tree.uses(from, to) {
+	if r.tree.Uses(from, to) {
 		r.cut(to)
 	}
 }
 
 // arcChanged notes a new arc or a new cost. Most leave every best path as it is.
 func (r *routing) arcChanged(from, to id, cost float32) {
-	if r.tree.mightUse(from, to, cost) {
-		r.tree.rescan(from)
+	if r.tree.MightUse(from, to, cost) {
+		r.tree.Rescan(from)
 		r.stale = true
 	} else {
 		r.arcLost(from, to)
@@ -80,9 +84,9 @@ func (n *neighbor) preference() uint64 {
 	return rank<<32 | uint64(n.via.addr())
 }
 
-// arcsFrom gives the arcs that paths may follow. As in the RFC's procedure, those of a symmetric
+// ArcsFrom gives the arcs that paths may follow. As in the RFC's procedure, those of a symmetric
 // neighbour come from its HELLOs, which list all its links and tell of a loss first.
-func (a *agent) arcsFrom(from id) []arc {
+func (a *agent) ArcsFrom(from id) []arc {
 	switch n := a.nodes.byID[from]; {
 	case !n.neighbor.symmetric():
 		return n.topology.arcs
@@ -92,39 +96,39 @@ func (a *agent) arcsFrom(from id) []arc {
 	return nil
 }
 
-func (a *agent) sources(to id) []id { return a.nodes.byID[to].sources }
+func (a *agent) Sources(to id) []id { return a.nodes.byID[to].sources }
 
-func (a *agent) direct(to id) path {
+func (a *agent) Direct(to id) path {
 	if n := a.nodes.byID[to].neighbor; n.symmetric() {
-		return path{cost: float64(n.cost), preference: n.preference(), hops: 1, last: self}
+		return path{Cost: float64(n.cost), Preference: n.preference(), Hops: 1, Last: self}
 	}
-	return noPath()
+	return leastcost.NoPath()
 }
 
 // updateRoutes tells the host of the differences, in the order of the ids.
 func (a *agent) updateRoutes() {
 	r := &a.routing
 	r.stale = false
-	r.tree.repair(a)
+	r.tree.Repair(a)
 	if r.gateways {
 		a.updateAllRoutes()
 		return
 	}
-	changed := slices.DeleteFunc(r.tree.touched, func(to id) bool { return r.tree.paths[to].route() == r.installed[to] })
+	changed := slices.DeleteFunc(r.tree.Touched, func(to id) bool { return routeBy(r.tree.Paths[to]) == r.installed[to] })
 	slices.Sort(changed)
 	for _, to := range changed {
-		a.install(to, r.tree.paths[to].route())
+		a.install(to, routeBy(r.tree.Paths[to]))
 	}
 }
 
 func (a *agent) updateAllRoutes() {
 	r := &a.routing
-	r.wanted = append(r.wanted[:0], r.tree.paths...)
+	r.wanted = append(r.wanted[:0], r.tree.Paths...)
 	a.routeLinks()
-	a.routeAttached(func(n *attachments) []arc { return n.interfaces.arcs }, func(_, known *path) bool { return !known.exists() })
-	a.routeAttached(func(n *attachments) []arc { return n.networks.arcs }, func(p, known *path) bool { return p.cost < known.cost })
+	a.routeAttached(func(n *attachments) []arc { return n.interfaces.arcs }, func(_, known *path) bool { return !known.Exists() })
+	a.routeAttached(func(n *attachments) []arc { return n.networks.arcs }, func(p, known *path) bool { return p.Cost < known.Cost })
 	for to := range r.wanted {
-		a.install(id(to), r.wanted[to].route())
+		a.install(id(to), routeBy(r.wanted[to]))
 	}
 }
 
@@ -134,9 +138,9 @@ func (a *agent) routeLinks() {
 	r := &a.routing
 	for _, l := range a.links {
 		if l.symmetric && l.iface != l.neighbor.node {
-			p := r.tree.paths[l.neighbor.node.id]
-			if p.hops == 1 {
-				p.preference = uint64(l.addr())
+			p := r.tree.Paths[l.neighbor.node.id]
+			if p.Hops == 1 {
+				p.Preference = uint64(l.addr())
 			}
 			r.wanted[l.iface.id] = p
 		}
@@ -150,16 +154,16 @@ func (a *agent) routeAttached(attached func(*attachments) []arc, replaces func(p
 	r := &a.routing
 	r.known = r.known[:0]
 	for _, router := range a.nodes.byID {
-		p := &r.tree.paths[router.id]
-		if router.attached == nil || !p.exists() {
+		p := &r.tree.Paths[router.id]
+		if router.attached == nil || !p.Exists() {
 			continue
 		}
 		for _, arc := range attached(router.attached) {
 			if len(r.known) == 0 {
 				r.known = append(r.known, r.wanted...)
 			}
-			if replaces(p, &r.known[arc.to]) && p.better(&r.wanted[arc.to]) {
-				r.wanted[arc.to] = *p
+			if replaces(p, &r.known[arc.To]) && p.Better(&r.wanted[arc.To]) {
+				r.wanted[arc.To] = *p
 			}
 		}
 	}

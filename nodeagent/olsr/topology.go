@@ -86,16 +86,16 @@ func (a *agent) receiveTC(m message, origin *node) {
 		if deferred {
 			cost = a.deferCost(set, p, cost)
 		}
-		if at < len(set.arcs) && set.arcs[at].prefix == p && set.arcs[at].cost == cost {
-			set.arcs[at].until = until // most TCs repeat the last
+		if at < len(set.arcs) && set.arcs[at].Tuple.prefix == p && set.arcs[at].Cost == cost {
+			set.arcs[at].Tuple.until = until // most TCs repeat the last
 			continue
 		}
 		changed, added := a.putArc(set, p, cost, until)
 		if added {
-			a.arcAdded(origin.id, changed.to)
+			a.arcAdded(origin.id, changed.To)
 		}
 		if changed != nil && !near {
-			a.routing.arcChanged(origin.id, changed.to, cost)
+			a.routing.arcChanged(origin.id, changed.To, cost)
 		}
 	}
 	a.purgeAnnounced(origin)
