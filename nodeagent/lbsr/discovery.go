@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -14,7 +15,7 @@ const maxTaught = 65536
 // search is the source's record of its latest flood for a target.
 type search struct {
 	id     uint16
-	loops  loopTable
+	loops  looproute.Table
 	found  bool
 	taught map[netip.Addr]bool // the nodes to which a LOOP was sent
 	spare  int                 // LOOPs sent that were new to no node
@@ -25,7 +26,7 @@ type search struct {
 func (a *agent) discover(t *target, try int) {
 	t.search = search{id: a.nextID(), taught: map[netip.Addr]bool{}}
 	t.floodedAt = a.timers.Now
-	request := message{kind: kindRequest, id: t.id, target: t.addr, route: ondemand.Path{a.node.Addr}}
+	request := looproute.Message{Kind: looproute.KindRequest, ID: t.id, Target: t.addr, Route: ondemand.Path{a.node.Addr}}
 	a.jittered(func() { a.broadcast(request) })
 	a.setTimer(t, ondemand.Unsteady(a.node.Rand, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, try)), func() {
 		if now := a.timers.Now; a.buffer.Has(now, t.addr) || now < t.usedAt+a.IdleTimeout {
@@ -42,9 +43,9 @@ func (a *agent) learn(t *target, route ondemand.Path) {
 	if t.found && !a.multi || len(route) < 3 {
 		return
 	}
-	t.loops.add(route, t.addr, a.maxLoops)
+	t.loops.Add(route, t.addr, a.maxLoops)
 	if (a.multi || !slices.Contains(route, t.addr)) && t.wantsLoop(route, a.SpareLoops) {
-		a.forward(message{kind: kindLoop, id: t.id, target: t.addr, route: route})
+		a.forward(looproute.Message{Kind: looproute.KindLoop, ID: t.id, Target: t.addr, Route: route})
 	}
 	a.resume(t)
 }

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
@@ -21,52 +22,52 @@ type caches struct {
 
 // admit adds a request to the LREQ cache. A full one still takes the first request that has passed
 // the target, since the source may get no other.
-func (c *caches) admit(m message, maxCopies int) bool {
-	passedTarget := func(p ondemand.Path) bool { return slices.Contains(p, m.target) }
+func (c *caches) admit(m looproute.Message, maxCopies int) bool {
+	passedTarget := func(p ondemand.Path) bool { return slices.Contains(p, m.Target) }
 	switch {
-	case slices.ContainsFunc(c.requests, func(p ondemand.Path) bool { return slices.Equal(p, m.route) }):
+	case slices.ContainsFunc(c.requests, func(p ondemand.Path) bool { return slices.Equal(p, m.Route) }):
 		return false
-	case len(c.requests) > maxCopies && (!passedTarget(m.route) || slices.ContainsFunc(c.requests, passedTarget)):
+	case len(c.requests) > maxCopies && (!passedTarget(m.Route) || slices.ContainsFunc(c.requests, passedTarget)):
 		return false
 	}
-	c.requests = append(c.requests, m.route)
+	c.requests = append(c.requests, m.Route)
 	return true
 }
 
 // relayRequest is step 2. Each node broadcasts once, so a flood makes at most one request a link.
-func (a *agent) relayRequest(m message) {
-	c, first := a.floods.Visit(a.timers.Now, floodKey{m.source(), m.id})
+func (a *agent) relayRequest(m looproute.Message) {
+	c, first := a.floods.Visit(a.timers.Now, floodKey{m.Source(), m.ID})
 	switch {
 	case !c.admit(m, a.MaxCopies):
-	case first && !slices.Contains(m.route, a.node.Addr): // if it does, this node has forgotten the flood
-		if m.route = append(slices.Clip(m.route), a.node.Addr); len(m.route) < maxRoute {
+	case first && !slices.Contains(m.Route, a.node.Addr): // if it does, this node has forgotten the flood
+		if m.Route = append(slices.Clip(m.Route), a.node.Addr); len(m.Route) < looproute.MaxRoute {
 			a.jittered(func() { a.broadcast(m) })
 		}
-	case m.target == a.node.Addr && !a.multi:
+	case m.Target == a.node.Addr && !a.multi:
 	case c.wayBack == nil:
-		c.held = append(c.held, m.route)
+		c.held = append(c.held, m.Route)
 	default:
-		a.returnRequest(m, m.route, c.wayBack)
+		a.returnRequest(m, m.Route, c.wayBack)
 	}
 }
 
 // returnRequest writes the whole way back into the request. If each node used its own LOOP cache,
 // two that learnt theirs from crossing LOOPs would hand the request to each other for ever.
-func (a *agent) returnRequest(flood message, path, wayBack ondemand.Path) {
-	m := message{kind: kindRequest, id: flood.id, target: flood.target, route: slices.Concat(path, wayBack), position: len(path)}
-	if len(m.route) <= maxRoute {
+func (a *agent) returnRequest(flood looproute.Message, path, wayBack ondemand.Path) {
+	m := looproute.Message{Kind: looproute.KindRequest, ID: flood.ID, Target: flood.Target, Route: slices.Concat(path, wayBack), Position: len(path)}
+	if len(m.Route) <= looproute.MaxRoute {
 		a.jittered(func() { a.forward(m) })
 	}
 }
 
 // relayLoop is step 4. Held requests ride on the LOOP while it has room, and otherwise follow it.
-func (a *agent) relayLoop(m message) {
-	if c := a.floods.Find(a.timers.Now, floodKey{m.source(), m.id}); c != nil && c.wayBack == nil {
-		rest := m.route[m.position:]
+func (a *agent) relayLoop(m looproute.Message) {
+	if c := a.floods.Find(a.timers.Now, floodKey{m.Source(), m.ID}); c != nil && c.wayBack == nil {
+		rest := m.Route[m.Position:]
 		c.wayBack = rest.WithoutCycles()
 		for _, path := range c.held {
-			if r := (rider{path, m.position}); m.size()+r.size() <= ondemand.MaxBody && len(path)+len(rest) <= maxRoute {
-				m.riders = append(m.riders, r)
+			if r := (looproute.Rider{Path: path, Joined: m.Position}); m.Size()+r.Size() <= ondemand.MaxBody && len(path)+len(rest) <= looproute.MaxRoute {
+				m.Riders = append(m.Riders, r)
 			} else {
 				a.returnRequest(m, path, c.wayBack)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/agenttest"
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
@@ -54,24 +55,26 @@ func datagram(to netip.Addr) []byte {
 	return packet.AppendUDP(nil, netip.AddrPortFrom(addrOf('S'), 9), netip.AddrPortFrom(to, 9), 64, 1, []byte("hello"))
 }
 
-func encode(m message) []byte {
-	p := ondemand.Control(addrOf('S'), m.target, 1, 1)
-	if m.kind == kindData {
-		p, _ = ondemand.Own(datagram(m.target))
+func encode(m looproute.Message) []byte {
+	p := ondemand.Control(addrOf('S'), m.Target, 1, 1)
+	if m.Kind == looproute.KindData {
+		p, _ = ondemand.Own(datagram(m.Target))
 	}
-	p.Kind, p.Body = uint8(m.kind), m.append(nil)
+	p.Kind, p.Body = uint8(m.Kind), m.Append(nil)
 	return p.Append(nil, packet.ProtoLBSR)
 }
 
-func at(k kind, id uint16, route string, position int) message {
-	return message{kind: k, id: id, target: addrOf('D'), route: pathOf(route), position: position}
+func at(k looproute.Kind, id uint16, route string, position int) looproute.Message {
+	return looproute.Message{Kind: k, ID: id, Target: addrOf('D'), Route: pathOf(route), Position: position}
 }
 
-func flooded(id uint16, route string) message { return at(kindRequest, id, route, len(route)) }
+func flooded(id uint16, route string) looproute.Message {
+	return at(looproute.KindRequest, id, route, len(route))
+}
 
-func dbreak(id uint16, route string, reporter int) message {
-	m := at(kindBreak, id, route, len(route)-1)
-	m.reporter = reporter
+func dbreak(id uint16, route string, reporter int) looproute.Message {
+	m := at(looproute.KindBreak, id, route, len(route)-1)
+	m.Reporter = reporter
 	return m
 }
 
@@ -98,7 +101,7 @@ func (l *lone) wait(d time.Duration) *lone {
 	return l
 }
 
-func (l *lone) hears(m message) *lone {
+func (l *lone) hears(m looproute.Message) *lone {
 	l.Receive(l.now, nodeagent.Frame{Packet: encode(m)})
 	return l.wait(0)
 }
@@ -113,16 +116,16 @@ func (l *lone) sends(want ...string) {
 	l.t.Helper()
 	var got []string
 	for _, sent := range l.Sent {
-		_, m, err := parsePacket(sent.Packet)
-		if err != nil || m.isFlood() == sent.To.IsValid() || !m.isFlood() && sent.To != m.route[m.position] {
+		_, m, err := looproute.ParsePacket(sent.Packet)
+		if err != nil || m.IsFlood() == sent.To.IsValid() || !m.IsFlood() && sent.To != m.Route[m.Position] {
 			l.t.Fatalf("sent %+v to %v: %v", m, sent.To, err)
 		}
-		text := kindNames[m.kind] + " " + lettersOf(m.route[:m.position]) + ">" + lettersOf(m.route[m.position:])
-		for _, r := range m.riders {
-			text += " +" + lettersOf(r.path)
+		text := looproute.KindNames[m.Kind] + " " + lettersOf(m.Route[:m.Position]) + ">" + lettersOf(m.Route[m.Position:])
+		for _, r := range m.Riders {
+			text += " +" + lettersOf(r.Path)
 		}
-		if m.kind == kindBreak {
-			text += fmt.Sprint(" from ", m.reporter)
+		if m.Kind == looproute.KindBreak {
+			text += fmt.Sprint(" from ", m.Reporter)
 		}
 		got = append(got, text)
 	}

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
@@ -15,7 +16,7 @@ import (
 // Definition describes LBSR to the testbed.
 func Definition() nodeagent.Definition {
 	return nodeagent.Definition{
-		Name: "lbsr", IPProtocol: packet.ProtoLBSR, OnDemand: true, Messages: reportMessages,
+		Name: "lbsr", IPProtocol: packet.ProtoLBSR, OnDemand: true, Messages: looproute.ReportMessages,
 		Options: func() any { return defaultOptions() },
 		New: func(host nodeagent.Host, node nodeagent.Node, settings any) nodeagent.Protocol {
 			return newAgent(host, node, multiOptions{Common: *settings.(*options), MaxLoops: 1}, false)
@@ -26,7 +27,7 @@ func Definition() nodeagent.Definition {
 // MultiRouteDefinition describes MR-LBSR to the testbed.
 func MultiRouteDefinition() nodeagent.Definition {
 	return nodeagent.Definition{
-		Name: "mr-lbsr", IPProtocol: packet.ProtoLBSR, OnDemand: true, Messages: reportMessages,
+		Name: "mr-lbsr", IPProtocol: packet.ProtoLBSR, OnDemand: true, Messages: looproute.ReportMessages,
 		Options: func() any { return defaultMultiOptions() },
 		New: func(host nodeagent.Host, node nodeagent.Node, settings any) nodeagent.Protocol {
 			return newAgent(host, node, *settings.(*multiOptions), true)
@@ -85,21 +86,20 @@ func (a *agent) Wake(now time.Duration) { a.timers.Run(now) }
 // Receive implements [nodeagent.Protocol].
 func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 	a.timers.Enter(now)
-	p, m, err := parsePacket(frame.Packet)
+	p, m, err := looproute.ParsePacket(frame.Packet)
 	switch {
 	case err != nil:
 		a.malformed.Drop(a.host, frame, err)
-	case m.isFlood() && m.source() == a.node.Addr:
-		m.route = append(m.route, a.node.Addr)
+	case m.IsFlood() && m.Source() == a.node.Addr:
 		a.cameBack(m)
-	case m.isFlood():
+	case m.IsFlood():
 		a.relayRequest(m)
-	case m.route[m.position] != a.node.Addr: // overheard
-	case m.kind == kindData:
+	case m.Route[m.Position] != a.node.Addr: // overheard
+	case m.Kind == looproute.KindData:
 		a.carry(p, m)
-	case m.position == len(m.route)-1:
+	case m.Position == len(m.Route)-1:
 		a.cameBack(m)
-	case m.kind == kindLoop:
+	case m.Kind == looproute.KindLoop:
 		a.relayLoop(m)
 	default:
 		a.observe(m)
@@ -108,35 +108,35 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 }
 
 // carry takes data one hop further, or delivers it.
-func (a *agent) carry(p ondemand.Packet, m message) {
+func (a *agent) carry(p ondemand.Packet, m looproute.Message) {
 	a.observe(m)
-	if m.target == a.node.Addr {
+	if m.Target == a.node.Addr {
 		a.out = p.AppendData(a.out[:0])
 		a.host.Deliver(a.out)
 	} else if p.TTL > 1 {
 		p.TTL--
-		m.position++
-		a.transmit(m.route[m.position], p, m)
+		m.Position++
+		a.transmit(m.Route[m.Position], p, m)
 	}
 }
 
 // forward sends a control message from its position to the next.
-func (a *agent) forward(m message) {
-	m.position++
-	next := m.route[m.position]
+func (a *agent) forward(m looproute.Message) {
+	m.Position++
+	next := m.Route[m.Position]
 	a.lastPacket++
 	a.transmit(next, ondemand.Control(a.node.Addr, next, 1, a.lastPacket), m)
 }
 
-func (a *agent) broadcast(m message) {
-	m.position = len(m.route)
+func (a *agent) broadcast(m looproute.Message) {
+	m.Position = len(m.Route)
 	a.lastPacket++
 	a.transmit(netip.Addr{}, ondemand.Control(a.node.Addr, ondemand.Broadcast, 1, a.lastPacket), m)
 }
 
-func (a *agent) transmit(neighbor netip.Addr, p ondemand.Packet, m message) {
-	a.body = m.append(a.body[:0])
-	p.Kind, p.Body = uint8(m.kind), a.body
+func (a *agent) transmit(neighbor netip.Addr, p ondemand.Packet, m looproute.Message) {
+	a.body = m.Append(a.body[:0])
+	p.Kind, p.Body = uint8(m.Kind), a.body
 	a.out = p.Append(a.out[:0], packet.ProtoLBSR)
 	a.host.Send(neighbor, a.out)
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -15,11 +16,11 @@ func TestSection21ARelayBroadcastsHoldsPiggybacksAndUnicasts(t *testing.T) {
 		m := newLone(t, protocol, 'M')
 		m.hears(flooded(1, "S")).sends("LREQ SM>")
 		m.hears(flooded(1, "SAD")).sends()
-		m.hears(at(kindLoop, 1, "SMBS", 1)).sends("LOOP SM>BS +SAD")
-		m.hears(at(kindLoop, 1, "SMCS", 1)).sends("LOOP SM>CS")
+		m.hears(at(looproute.KindLoop, 1, "SMBS", 1)).sends("LOOP SM>BS +SAD")
+		m.hears(at(looproute.KindLoop, 1, "SMCS", 1)).sends("LOOP SM>CS")
 		m.hears(flooded(1, "SE")).sends("LREQ SEM>BS") // the first LOOP's way
 		m.hears(flooded(1, "SE")).sends()
-		m.hears(at(kindRequest, 1, "SFGMCS", 3)).sends("LREQ SFGM>CS")
+		m.hears(at(looproute.KindRequest, 1, "SFGMCS", 3)).sends("LREQ SFGM>CS")
 		m.hears(flooded(2, "SE")).sends("LREQ SEM>")
 	})
 }
@@ -28,7 +29,7 @@ func TestOnlyTheMultiRouteTargetTakesLaterRequests(t *testing.T) {
 	for i, want := range [][]string{nil, {"LREQ SBD>CS"}} {
 		d := newLone(t, both[i], 'D')
 		d.hears(flooded(1, "SA")).sends("LREQ SAD>")
-		d.hears(at(kindLoop, 1, "SADCS", 2)).sends("LOOP SAD>CS")
+		d.hears(at(looproute.KindLoop, 1, "SADCS", 2)).sends("LOOP SAD>CS")
 		d.hears(flooded(1, "SB")).sends(want...)
 	}
 }
@@ -39,8 +40,8 @@ func TestSection21TheSourceSendsLoopsUntilOneHoldsTheTarget(t *testing.T) {
 	id := s.targets[addrOf('D')].id
 	s.hears(flooded(id-1, "SDB")).sends()
 	s.hears(flooded(id, "SMB")).sends("LOOP S>MBS")
-	back := at(kindLoop, id, "SMBS", 3)
-	back.riders = []rider{{pathOf("SAD"), 1}}
+	back := at(looproute.KindLoop, id, "SMBS", 3)
+	back.Riders = []looproute.Rider{{Path: pathOf("SAD"), Joined: 1}}
 	s.hears(back).sends("DATA S>ADMBS")
 	s.hears(flooded(id, "SC")).sends()
 	s.wait(s.KeepaliveInterval).sends("KEEPALIVE S>ADMBS")
@@ -50,23 +51,23 @@ func TestSection31TheSourceConfirmsEveryLoopAndStartsOne(t *testing.T) {
 	s := newLone(t, MultiRouteDefinition(), 'S')
 	s.hasData().sends("LREQ S>")
 	id := s.targets[addrOf('D')].id
-	s.hears(at(kindRequest, id, "SABADAS", 6)).sends("LOOP S>ABADAS", "START S>ADAS", "DATA S>ADAS")
+	s.hears(at(looproute.KindRequest, id, "SABADAS", 6)).sends("LOOP S>ABADAS", "START S>ADAS", "DATA S>ADAS")
 	s.hears(flooded(id, "SCDE")).sends("LOOP S>CDES")
 	s.hears(flooded(id, "SF")).sends("LOOP S>FS")
 }
 
 func TestSection32ANodeReportsSilenceOnce(t *testing.T) {
 	m := newLone(t, MultiRouteDefinition(), 'M')
-	m.hears(at(kindStart, 1, "SAMDS", 2)).sends("START SAM>DS")
-	m.wait(m.BreakTimeout - 1).hears(at(kindData, 1, "SAMDS", 2)).sends("DATA SAM>DS")
+	m.hears(at(looproute.KindStart, 1, "SAMDS", 2)).sends("START SAM>DS")
+	m.wait(m.BreakTimeout - 1).hears(at(looproute.KindData, 1, "SAMDS", 2)).sends("DATA SAM>DS")
 	m.wait(m.BreakTimeout - 1).sends()
 	m.wait(1).sends("DBREAK SAM>DS from 2")
 	m.wait(time.Minute).sends()
 
-	for k, want := range map[kind]string{kindBreak: "DBREAK SAM>DS from 1", kindStop: "STOP SAM>DS"} {
-		m.hears(at(kindStart, 2, "SAMDS", 2)).sends("START SAM>DS")
+	for k, want := range map[looproute.Kind]string{looproute.KindBreak: "DBREAK SAM>DS from 1", looproute.KindStop: "STOP SAM>DS"} {
+		m.hears(at(looproute.KindStart, 2, "SAMDS", 2)).sends("START SAM>DS")
 		end := at(k, 2, "SAMDS", 2)
-		end.reporter = 1
+		end.Reporter = 1
 		m.hears(end).wait(time.Minute).sends(want)
 	}
 }
@@ -74,7 +75,7 @@ func TestSection32ANodeReportsSilenceOnce(t *testing.T) {
 func TestTheTargetDeliversAndKeepsTheWayBackAlive(t *testing.T) {
 	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
 		d := newLone(t, protocol, 'D')
-		data := at(kindData, 1, "SDAS", 1)
+		data := at(looproute.KindData, 1, "SDAS", 1)
 		d.hears(data).sends("KEEPALIVE SD>AS")
 		d.hears(data).hears(data).sends()
 		d.wait(2 * d.KeepaliveInterval).sends("KEEPALIVE SD>AS")
@@ -89,10 +90,10 @@ func knowing(t *testing.T, routes ...string) (*lone, uint16) {
 	s := newLone(t, MultiRouteDefinition(), 'S').hasData()
 	target := s.targets[addrOf('D')]
 	for _, route := range routes {
-		s.hears(at(kindRequest, target.id, route, len(route)-1))
+		s.hears(at(looproute.KindRequest, target.id, route, len(route)-1))
 	}
 	s.Sent = nil
-	return s, target.active.id
+	return s, target.active.ID
 }
 
 func TestSection32TheSourceSwitchesToALoopWithoutSuspectLinks(t *testing.T) {
@@ -116,8 +117,8 @@ func TestSection33AProbeClearsOnlyTheLinksThatItCrossed(t *testing.T) {
 	s, id := knowing(t, "SABCDS", "SABEDS", "SAFS", "SABGS", "SHS")
 	s.hears(dbreak(id, "SABCDS", 4)).
 		sends("STOP S>ABCDS", "LPROB S>AFS", "LPROB S>ABGS", "LPROB S>ABCDS", "LPROB S>ABEDS")
-	s.hears(at(kindProbe, id, "SAFS", 3)).sends() // A to B is still suspect
-	s.hears(at(kindProbe, id, "SABGS", 4)).sends("START S>ABEDS")
+	s.hears(at(looproute.KindProbe, id, "SAFS", 3)).sends() // A to B is still suspect
+	s.hears(at(looproute.KindProbe, id, "SABGS", 4)).sends("START S>ABEDS")
 }
 
 func TestWithoutRevalidationInTimeTheSourceFloodsAgain(t *testing.T) {
@@ -129,16 +130,16 @@ func TestWithoutRevalidationInTimeTheSourceFloodsAgain(t *testing.T) {
 }
 
 func TestNewsOfOneBreakLeavesAnothersSuspects(t *testing.T) {
-	var table loopTable
+	var table looproute.Table
 	for _, route := range []string{"SADS", "SBCDS", "SBEFDS", "SAGDS"} {
-		table.add(pathOf(route), addrOf('D'), 9)
+		table.Add(pathOf(route), addrOf('D'), 9)
 	}
-	table.through[0].id, table.through[1].id = 1, 2
-	table.invalidate(table.through[0], 1)
-	table.invalidate(table.through[1], 2)
-	equal(t, "a valid loop", table.best(), nil)
-	table.narrow(at(kindProbe, 2, "SBEFDS", 5))
-	equal(t, "the best loop", lettersOf(table.best().route), "SBEFDS")
+	table.Through[0].ID, table.Through[1].ID = 1, 2
+	table.Invalidate(table.Through[0], 1)
+	table.Invalidate(table.Through[1], 2)
+	equal(t, "a valid loop", table.Best(), nil)
+	table.Narrow(at(looproute.KindProbe, 2, "SBEFDS", 5))
+	equal(t, "the best loop", lettersOf(table.Best().Route), "SBEFDS")
 }
 
 func TestHeldRequestsAreBoundedAndNoneIsLostForLackOfRoom(t *testing.T) {
@@ -147,11 +148,11 @@ func TestHeldRequestsAreBoundedAndNoneIsLostForLackOfRoom(t *testing.T) {
 	for node := range 150 {
 		m.hears(flooded(1, string([]byte{'S', byte(100 + node)})))
 	}
-	m.hears(flooded(1, "SD")).hears(flooded(1, "SDA")).hears(at(kindLoop, 1, "SMS", 1))
-	_, first, err := parsePacket(m.Sent[0].Packet)
+	m.hears(flooded(1, "SD")).hears(flooded(1, "SDA")).hears(at(looproute.KindLoop, 1, "SMS", 1))
+	_, first, err := looproute.ParsePacket(m.Sent[0].Packet)
 	equal(t, "error", err, nil)
-	equal(t, "riders", len(first.riders), (ondemand.MaxBody-20)/10)
-	equal(t, "requests returned", len(first.riders)+len(m.Sent)-1, m.MaxCopies+1)
+	equal(t, "riders", len(first.Riders), (ondemand.MaxBody-20)/10)
+	equal(t, "requests returned", len(first.Riders)+len(m.Sent)-1, m.MaxCopies+1)
 	m.Sent = m.Sent[len(m.Sent)-1:]
 	m.sends("LREQ SDM>S")
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -14,7 +15,7 @@ import (
 type target struct {
 	search
 	addr   netip.Addr
-	active *loop
+	active *looproute.Loop
 	timer  *ondemand.Timer
 
 	floodedAt time.Duration
@@ -24,8 +25,8 @@ type target struct {
 	heardAt   time.Duration // the last message that came round it
 }
 
-func (t *target) message(k kind) message {
-	return message{kind: k, id: t.active.id, target: t.addr, route: t.active.route}
+func (t *target) message(k looproute.Kind) looproute.Message {
+	return looproute.Message{Kind: k, ID: t.active.ID, Target: t.addr, Route: t.active.Route}
 }
 
 func (a *agent) setTimer(t *target, wait time.Duration, call func()) {
@@ -58,31 +59,29 @@ func (a *agent) Unrouted(now time.Duration, ip []byte) {
 }
 
 func (a *agent) sendData(t *target, p ondemand.Packet) {
-	m := t.message(kindData)
-	m.position, t.sentAt = 1, a.timers.Now
-	a.transmit(m.route[1], p, m)
+	m := t.message(looproute.KindData)
+	m.Position, t.sentAt = 1, a.timers.Now
+	a.transmit(m.Route[1], p, m)
 }
 
 // cameBack takes a message that has reached the source of its loop.
-func (a *agent) cameBack(m message) {
-	t := a.targets[m.target]
+func (a *agent) cameBack(m looproute.Message) {
+	t := a.targets[m.Target]
 	if t == nil {
 		return
 	}
-	ofFlood, ofActive := m.id == t.id, t.active != nil && m.id == t.active.id && slices.Equal(m.route, t.active.route)
+	ofFlood, ofActive := m.ID == t.id, t.active != nil && m.ID == t.active.ID && slices.Equal(m.Route, t.active.Route)
 	switch {
-	case m.kind == kindRequest && ofFlood:
-		a.learn(t, m.route)
-	case m.kind == kindLoop && ofFlood:
-		for _, r := range m.riders {
-			a.learn(t, slices.Concat(r.path, m.route[r.joined:]))
+	case (m.Kind == looproute.KindRequest || m.Kind == looproute.KindLoop) && ofFlood:
+		for _, route := range m.Returned() {
+			a.learn(t, route)
 		}
-	case (m.kind == kindStart || m.kind == kindKeepalive) && ofActive:
+	case (m.Kind == looproute.KindStart || m.Kind == looproute.KindKeepalive) && ofActive:
 		t.heardAt = a.timers.Now
-	case m.kind == kindBreak && ofActive:
-		a.broke(t, m.reporter)
-	case (m.kind == kindBreak || m.kind == kindProbe) && a.revalidate:
-		t.loops.narrow(m)
+	case m.Kind == looproute.KindBreak && ofActive:
+		a.broke(t, m.Reporter)
+	case (m.Kind == looproute.KindBreak || m.Kind == looproute.KindProbe) && a.revalidate:
+		t.loops.Narrow(m)
 		a.resume(t)
 	}
 }
@@ -92,7 +91,7 @@ func (a *agent) resume(t *target) {
 	if t.active != nil {
 		return
 	}
-	if t.active = t.loops.best(); t.active == nil {
+	if t.active = t.loops.Best(); t.active == nil {
 		return
 	}
 	now := a.timers.Now
@@ -103,9 +102,9 @@ func (a *agent) resume(t *target) {
 		a.host.Note(nodeagent.Found, t.addr)
 	}
 	// Nothing can come round before one trip is over.
-	t.active.id, t.sentAt, t.heardAt = a.nextID(), now, now+t.tripTime
+	t.active.ID, t.sentAt, t.heardAt = a.nextID(), now, now+t.tripTime
 	if a.multi {
-		a.forward(t.message(kindStart))
+		a.forward(t.message(looproute.KindStart))
 	}
 	for _, ip := range a.buffer.Take(now, t.addr) {
 		if p, err := ondemand.Own(ip); err == nil {
@@ -126,11 +125,11 @@ func (a *agent) maintain(t *target) {
 		a.deactivate(t)
 		delete(a.targets, t.addr)
 	case now >= silentAt:
-		a.broke(t, len(t.active.route)-1)
+		a.broke(t, len(t.active.Route)-1)
 	default:
 		if now >= t.sentAt+a.KeepaliveInterval {
 			t.sentAt = now
-			a.forward(t.message(kindKeepalive))
+			a.forward(t.message(looproute.KindKeepalive))
 		}
 		a.setTimer(t, min(idleAt, silentAt, t.sentAt+a.KeepaliveInterval)-now, func() { a.maintain(t) })
 	}
@@ -139,7 +138,7 @@ func (a *agent) maintain(t *target) {
 // deactivate tells the loop's nodes that the silence to come is no break.
 func (a *agent) deactivate(t *target) {
 	if a.multi {
-		a.forward(t.message(kindStop))
+		a.forward(t.message(looproute.KindStop))
 	}
 	t.active = nil
 }
@@ -148,7 +147,7 @@ func (a *agent) deactivate(t *target) {
 func (a *agent) broke(t *target, silent int) {
 	broken := t.active
 	a.deactivate(t)
-	t.loops.invalidate(broken, silent)
+	t.loops.Invalidate(broken, silent)
 	a.setTimer(t, a.waitForRevalidation(), func() {
 		a.host.Note(nodeagent.Rebuild, t.addr)
 		a.discover(t, 0)
@@ -161,11 +160,11 @@ func (a *agent) broke(t *target, silent int) {
 
 // probe sends the LPROBs one by one. They start along the same links, so in a burst each would
 // collide with the one before. All leave within the first half of the wait for them.
-func (a *agent) probe(t *target, broken *loop) {
-	routes := t.loops.probes(broken)
+func (a *agent) probe(t *target, broken *looproute.Loop) {
+	routes := t.loops.Probes(broken)
 	gap := min(a.MaxJitter, a.revalidationWait/time.Duration(2*max(len(routes), 1)))
 	for i, route := range routes {
-		m := message{kind: kindProbe, id: broken.id, target: t.addr, route: route}
+		m := looproute.Message{Kind: looproute.KindProbe, ID: broken.ID, Target: t.addr, Route: route}
 		a.timers.After(time.Duration(i+1)*gap, func() { a.forward(m) })
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
@@ -16,7 +17,7 @@ type watchKey struct {
 
 // watch is an entry of the downstream cache: a node's place in a loop that is in use (3.2).
 type watch struct {
-	place   message
+	place   looproute.Message
 	heardAt time.Duration
 	over    bool // a DBREAK or STOP has passed, so silence is no news
 
@@ -26,12 +27,12 @@ type watch struct {
 }
 
 // observe notes a message from upstream. Data and keep-alives stand in for a START that was lost.
-func (a *agent) observe(m message) {
-	isTarget := m.target == a.node.Addr
-	if m.kind == kindRequest || m.kind == kindProbe || !a.multi && !isTarget {
+func (a *agent) observe(m looproute.Message) {
+	isTarget := m.Target == a.node.Addr
+	if m.Kind == looproute.KindRequest || m.Kind == looproute.KindProbe || !a.multi && !isTarget {
 		return
 	}
-	key := watchKey{m.source(), m.id, m.position}
+	key := watchKey{m.Source(), m.ID, m.Position}
 	w := a.watches[key]
 	if w == nil {
 		if len(a.watches) >= maxWatches {
@@ -43,17 +44,17 @@ func (a *agent) observe(m message) {
 	}
 	w.heardAt = a.timers.Now
 	switch {
-	case m.kind == kindBreak || m.kind == kindStop:
+	case m.Kind == looproute.KindBreak || m.Kind == looproute.KindStop:
 		w.over = true
 		a.timers.Stop(w.keepalive)
-	case m.kind != kindData:
+	case m.Kind != looproute.KindData:
 		w.nextKeepalive = a.timers.Now + a.KeepaliveInterval
 		a.timers.Stop(w.keepalive)
 	case isTarget && !w.keepalive.Pending():
 		// The rest of the loop sees no data, so the target says that it is arriving.
 		w.keepalive = a.timers.After(w.nextKeepalive-a.timers.Now, func() {
 			w.nextKeepalive = a.timers.Now + a.KeepaliveInterval
-			a.sendDownstream(w, kindKeepalive)
+			a.sendDownstream(w, looproute.KindKeepalive)
 		})
 	}
 }
@@ -66,12 +67,12 @@ func (a *agent) checkSilence(key watchKey, w *watch) {
 	}
 	delete(a.watches, key)
 	if a.multi && !w.over {
-		a.sendDownstream(w, kindBreak)
+		a.sendDownstream(w, looproute.KindBreak)
 	}
 }
 
-func (a *agent) sendDownstream(w *watch, k kind) {
+func (a *agent) sendDownstream(w *watch, k looproute.Kind) {
 	m := w.place
-	m.kind, m.reporter = k, m.position
+	m.Kind, m.Reporter = k, m.Position
 	a.forward(m)
 }

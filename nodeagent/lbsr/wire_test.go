@@ -8,16 +8,17 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/nodeagent"
 )
 
-func samples() []message {
-	loaded := at(kindLoop, 1, "SMBS", 3)
-	loaded.riders = []rider{{pathOf("SAD"), 1}, {pathOf("S"), 2}}
-	return []message{
-		flooded(1, "SA"), at(kindRequest, 1, "SADMS", 3), at(kindRequest, 1, "SADMS", 4), loaded, at(kindLoop, 1, "SMS", 1),
-		at(kindStart, 2, "SMDS", 1), at(kindKeepalive, 2, "SMDS", 2), dbreak(2, "SMDS", 1), at(kindProbe, 2, "SMS", 2),
-		at(kindStop, 2, "SMDS", 1), at(kindData, 2, "SMDS", 1), at(kindData, 2, "SMDS", 2),
+func samples() []looproute.Message {
+	loaded := at(looproute.KindLoop, 1, "SMBS", 3)
+	loaded.Riders = []looproute.Rider{{Path: pathOf("SAD"), Joined: 1}, {Path: pathOf("S"), Joined: 2}}
+	return []looproute.Message{
+		flooded(1, "SA"), at(looproute.KindRequest, 1, "SADMS", 3), at(looproute.KindRequest, 1, "SADMS", 4), loaded, at(looproute.KindLoop, 1, "SMS", 1),
+		at(looproute.KindStart, 2, "SMDS", 1), at(looproute.KindKeepalive, 2, "SMDS", 2), dbreak(2, "SMDS", 1), at(looproute.KindProbe, 2, "SMS", 2),
+		at(looproute.KindStop, 2, "SMDS", 1), at(looproute.KindData, 2, "SMDS", 1), at(looproute.KindData, 2, "SMDS", 2),
 	}
 }
 
@@ -28,13 +29,13 @@ func TestTheDocumentedLayout(t *testing.T) {
 
 func TestMalformedPacketsAreCountedAndDropped(t *testing.T) {
 	bad := [][]byte{
-		encode(at(0, 1, "SMS", 1)), encode(at(kindStart, 1, "SMD", 1)), encode(at(kindStart, 1, "SMSDS", 1)),
-		encode(at(kindStart, 1, "SMS", 0)), encode(at(kindStart, 1, "SMS", 3)), encode(at(kindData, 1, "SDMS", 2)),
+		encode(at(0, 1, "SMS", 1)), encode(at(looproute.KindStart, 1, "SMD", 1)), encode(at(looproute.KindStart, 1, "SMSDS", 1)),
+		encode(at(looproute.KindStart, 1, "SMS", 0)), encode(at(looproute.KindStart, 1, "SMS", 3)), encode(at(looproute.KindData, 1, "SDMS", 2)),
 		encode(dbreak(1, "SMDS", 3)), encode(flooded(1, "SAS")), encode(flooded(1, "")),
 	}
 	for _, m := range samples() {
 		whole := encode(m)
-		if _, _, err := parsePacket(whole); err != nil {
+		if _, _, err := looproute.ParsePacket(whole); err != nil {
 			t.Errorf("%+v: %v", m, err)
 		}
 		for size := range whole {
@@ -52,7 +53,7 @@ func TestMalformedPacketsAreCountedAndDropped(t *testing.T) {
 func TestTablesAreBounded(t *testing.T) {
 	m := newLone(t, MultiRouteDefinition(), 'M')
 	for i := range 2 * maxWatches {
-		m.hears(flooded(uint16(i), "S")).hears(at(kindStart, uint16(i), "SMDS", 1))
+		m.hears(flooded(uint16(i), "S")).hears(at(looproute.KindStart, uint16(i), "SMDS", 1))
 		m.Unrouted(0, datagram(address.IPv4(i)))
 	}
 	equal(t, "floods", m.floods.Len(), maxFloods)
@@ -87,11 +88,11 @@ func TestSettingsAreChecked(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	for _, m := range samples() {
-		f.Add(uint8(m.kind), m.append(nil))
+		f.Add(uint8(m.Kind), m.Append(nil))
 	}
 	f.Fuzz(func(t *testing.T, k uint8, body []byte) {
-		reportMessages(body, func(string, int) {})
-		if m, err := parseMessage(kind(k), body); err == nil && (!bytes.Equal(m.append(nil), body) || m.size() != len(body)) {
+		looproute.ReportMessages(body, func(string, int) {})
+		if m, err := looproute.ParseMessage(looproute.Kind(k), body); err == nil && (!bytes.Equal(m.Append(nil), body) || m.Size() != len(body)) {
 			t.Errorf("%x was read as %+v", body, m)
 		}
 	})
@@ -115,7 +116,7 @@ func FuzzReceive(f *testing.F) {
 					l.wait(100 * time.Millisecond)
 				}
 				for _, sent := range l.wait(3 * time.Second).Sent {
-					if _, m, err := parsePacket(sent.Packet); err != nil {
+					if _, m, err := looproute.ParsePacket(sent.Packet); err != nil {
 						t.Fatalf("%c sent %+v: %v", letter, m, err)
 					}
 				}

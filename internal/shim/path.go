@@ -1,4 +1,4 @@
-package ondemand
+package shim
 
 import (
 	"net/netip"
