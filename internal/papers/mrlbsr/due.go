@@ -1,12 +1,16 @@
 package mrlbsr
 
-import "github.com/manetbed/manetbed/linkemu"
+import (
+	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/linkemu"
+)
 
 // loopsDue is how many LREQs a flood returns if nothing limits it. Among the nodes that the source
 // reaches and that reach it, each link carries one broadcast. All of those return but the first
 // that each other node hears.
-func loopsDue(links *linkemu.Table) int {
-	out, in := make([][]int, links.Len()), make([][]int, links.Len())
+func loopsDue(p *plan.Plan) int {
+	links := linkemu.TableAt(p, 0)
+	out, in := make([][]int, len(p.Nodes)), make([][]int, len(p.Nodes))
 	for from := range out {
 		for _, link := range links.From(from) {
 			out[from], in[link.To] = append(out[from], link.To), append(in[link.To], from)

@@ -12,7 +12,6 @@ import (
 	"github.com/manetbed/manetbed/internal/seeded"
 	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -78,7 +77,7 @@ func (t trial) measure(heard *listener) pair {
 	nan, routes := math.NaN(), heard.routes()
 	p := pair{
 		returned: float64(len(heard.returned)), routes: float64(len(routes)), stored: float64(len(heard.table.Through)),
-		missing: float64(loopsDue(linkemu.TableAt(t.Plan(), 0)) - len(heard.returned)),
+		missing: float64(loopsDue(t.Plan()) - len(heard.returned)),
 		byNode:  unmeasured, wayOut: unmeasured, byLink: unmeasured, afterBreak: unmeasured,
 		firstHops: nan, brokenKept: nan, switchesAtOnce: nan, switches: nan,
 	}

@@ -104,7 +104,7 @@ func TestOurOwnLimitsDoNotPassUnseen(t *testing.T) {
 	if p, err := with("max_copies", 2); err != nil || p.missing <= 0 {
 		t.Errorf("with few copies, %v LREQs are missing: %v", p.missing, err)
 	}
-	if _, err := with("max_loops", 2); err == nil || !strings.Contains(err.Error(), "probes") {
+	if _, err := with("max_loops", 2); err == nil || !strings.Contains(err.Error(), "by its frames") {
 		t.Errorf("with few loops: %v", err)
 	}
 	if _, err := with("max_jitter", 3*time.Second); err == nil || !strings.Contains(err.Error(), "has not ended") {
