@@ -44,6 +44,7 @@ var (
 	countings  = []counting{
 		byNode,
 		newCounting("by node, way out only", func(p pair) loss { return p.wayOut }),
+		newCounting("by node, all LREQs", func(p pair) loss { return p.allLoops }),
 		newCounting("by link", func(p pair) loss { return p.byLink }),
 		afterBreak,
 	}

@@ -23,6 +23,7 @@ func addFigures(s *study.Study, counts []int, pairs [][]pair) {
 		with = append(with, line(c.name, c.with.mean))
 		gain = append(gain, line(c.name, c.gain))
 	}
+	add("returned", "Loops that one flood finds", "LREQs back at the source", line("through the destination or not", returned.mean))
 	add("routes", "Routes that one flood finds", "routes a pair",
 		line("LREQs back through the destination", routes.mean), line("stored: without cycles, and merged", stored.mean))
 	add("lost-without", "Lost to a break, without revalidation", "% of routes", without...)

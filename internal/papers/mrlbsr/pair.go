@@ -20,9 +20,9 @@ type pair struct {
 	returned, missing, longest float64 // LREQs; those that the links call for beyond them; hops
 	routes, stored, firstHops  float64
 
-	byNode, wayOut, byLink, afterBreak loss
-	brokenKept                         float64 // valid loops that hold the link that was cut
-	switchesAtOnce, switches           float64 // 0 or 100
+	byNode, wayOut, allLoops, byLink, afterBreak loss
+	brokenKept                                   float64 // valid loops that hold the link that was cut
+	switchesAtOnce, switches                     float64 // 0 or 100
 }
 
 // trial is a scenario, with the link that it cuts if it has a loop.
@@ -78,7 +78,7 @@ func (t trial) measure(heard *listener) pair {
 	p := pair{
 		returned: float64(len(heard.returned)), routes: float64(len(routes)), stored: float64(len(heard.table.Through)),
 		missing: float64(loopsDue(t.Plan()) - len(heard.returned)),
-		byNode:  unmeasured, wayOut: unmeasured, byLink: unmeasured, afterBreak: unmeasured,
+		byNode:  unmeasured, wayOut: unmeasured, allLoops: unmeasured, byLink: unmeasured, afterBreak: unmeasured,
 		firstHops: nan, brokenKept: nan, switchesAtOnce: nan, switches: nan,
 	}
 	for _, route := range heard.returned {
@@ -86,7 +86,9 @@ func (t trial) measure(heard *listener) pair {
 	}
 	if heard.first != nil {
 		p.firstHops = float64(len(routes[0]) - 1)
-		p.byNode, p.wayOut, p.byLink = lossByNode(routes), lossByNode(waysOut(routes)), lossByLink(heard.table.Through, heard.first.Route)
+		ways := waysOut(routes)
+		p.byNode, p.wayOut, p.allLoops = lossByNode(routes, routes[0]), lossByNode(ways, ways[0]), lossByNode(heard.returned, routes[0])
+		p.byLink = lossByLink(heard.table.Through, heard.first.Route)
 	}
 	if heard.broke {
 		p.afterBreak = loss{heard.lostAtOnce, heard.lost()}

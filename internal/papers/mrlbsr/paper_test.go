@@ -32,11 +32,11 @@ func paths(digits ...string) (all []shim.Path) {
 
 func TestSharesByNode(t *testing.T) {
 	routes := paths("0213120", "02140", "04130", "05150")
-	whole, out := lossByNode(routes), lossByNode(waysOut(routes[:3]))
+	whole, out := lossByNode(routes, routes[0]), lossByNode(waysOut(routes[:3]), waysOut(routes)[0])
 	near(t, "with node 2 or 3", whole.without, 75)
 	near(t, "with one of them", whole.with, 50)
 	near(t, "with node 2 on the way out", out.without, 200.0/3)
-	if l := lossByNode(paths("010", "0210")); !math.IsNaN(l.without) || !math.IsNaN(l.with) {
+	if l := lossByNode(routes, paths("010")[0]); !math.IsNaN(l.without) || !math.IsNaN(l.with) {
 		t.Errorf("a first route with no node between its ends gave %v", l)
 	}
 }
@@ -75,6 +75,7 @@ func TestEveryBreakOfASmallLoop(t *testing.T) {
 		if p.afterBreak != want[from] || p.switches != allOrNone(want[from].with < 100) || p.switchesAtOnce != 0 || p.brokenKept != 0 {
 			t.Errorf("a break after node %d gave %+v", from, p)
 		}
+		near(t, "all LREQs with one of the nodes 2, 3 and 6", p.allLoops.with, 100*(3+1+2)/9.0)
 		if p.returned != 3 || p.missing != 0 || p.routes != 2 || p.stored != 2 || p.byLink != (loss{100, 80}) {
 			t.Errorf("the flood gave %+v", p)
 		}

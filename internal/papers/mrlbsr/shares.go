@@ -27,9 +27,9 @@ func percent[T any](all []T, counts func(T) bool) float64 {
 
 // lossByNode is the paper's count: the routes that hold any intermediate node of the first, and
 // those that hold a given one.
-func lossByNode(routes []shim.Path) (l loss) {
+func lossByNode(routes []shim.Path, first shim.Path) (l loss) {
 	var between []netip.Addr
-	for _, addr := range routes[0] {
+	for _, addr := range first {
 		if addr != address.IPv4(source) && addr != address.IPv4(target) && !slices.Contains(between, addr) {
 			between = append(between, addr)
 		}
