@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/steadiness"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -16,10 +17,9 @@ func orUnlimited(rate nodeagent.BitRate) nodeagent.BitRate { return cmp.Or(rate,
 
 // candidate is a path from a source, with what its links were found to be.
 type candidate struct {
-	path   ondemand.Path
-	stable int
-	sum    index
-	rate   nodeagent.BitRate // of the slowest link
+	path ondemand.Path
+	steadiness.Score
+	rate nodeagent.BitRate // of the slowest link
 }
 
 func startAt(source netip.Addr) candidate {
@@ -31,21 +31,18 @@ func (c candidate) hops() int { return len(c.path) - 1 }
 // extended adds a link. It rounds the rate as the wire does, so that equal rates stay equal.
 func (c candidate) extended(to netip.Addr, s index, rate nodeagent.BitRate) candidate {
 	c.path = append(slices.Clip(c.path), to)
-	c.sum, c.rate = c.sum+s, min(c.rate, nodeagent.BitRate(float32(rate)))
-	if s > 0 {
-		c.stable++
-	}
+	c.Score, c.rate = c.With(s), min(c.rate, nodeagent.BitRate(float32(rate)))
 	return c
 }
 
-func compareShares(a, b candidate) int { return cmp.Compare(a.stable*b.hops(), b.stable*a.hops()) }
+func compareShares(a, b candidate) int { return cmp.Compare(a.Stable*b.hops(), b.Stable*a.hops()) }
 
 // moreStable is the comparison of V.D.
 func (o *options) moreStable(a, b candidate) bool {
 	if order := compareShares(a, b); order != 0 {
 		return order > 0
 	}
-	return o.TieBreak == tieSum && a.sum > b.sum || o.TieBreak == tieHops && a.hops() < b.hops()
+	return o.TieBreak == tieSum && a.Sum > b.Sum || o.TieBreak == tieHops && a.hops() < b.hops()
 }
 
 // outpaces reports whether a is faster than b by more than counts as equal (IV.B).

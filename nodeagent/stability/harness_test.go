@@ -9,6 +9,7 @@ import (
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/agenttest"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/steadiness"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -102,7 +103,7 @@ func packetOf(kind uint8, m message) []byte {
 func requestOver(target, stable int, nodes ...int) []byte {
 	return packetOf(kindRequest, request{
 		target: address.IPv4(target), heard: pathOf(0),
-		candidate: candidate{pathOf(nodes...), stable, index(stable) * fullIndex, unlimited},
+		candidate: candidate{pathOf(nodes...), steadiness.Score{Stable: stable, Sum: index(stable) * fullIndex}, unlimited},
 	})
 }
 

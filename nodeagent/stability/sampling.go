@@ -72,7 +72,7 @@ func (a *agent) receiveProbe(m probe, frame nodeagent.Frame) {
 	if n.burst != m.burst || len(n.samples) != int(m.count) {
 		n.burst, n.samples = m.burst, make([]sample, m.count)
 	}
-	n.heardAt, n.samples[m.index] = a.now(), sample{true, frame.Signal, frame.LinkRate}
+	n.heardAt, n.samples[m.index] = a.now(), sample{Arrived: true, Signal: frame.Signal, Rate: frame.LinkRate}
 }
 
 func (a *agent) neighbor(addr netip.Addr) *neighbor {
@@ -105,11 +105,10 @@ func (a *agent) measure(frame nodeagent.Frame, burst uint16) (index, nodeagent.B
 	}
 	var rates []nodeagent.BitRate
 	for _, s := range n.samples {
-		if s.arrived {
-			rates = append(rates, orUnlimited(s.rate))
+		if s.Arrived {
+			rates = append(rates, orUnlimited(s.Rate))
 		}
 	}
 	slices.Sort(rates)
-	s, _ := a.assess(n.samples)
-	return s, rates[(len(rates)-1)/2]
+	return a.assess(n.samples), rates[(len(rates)-1)/2]
 }

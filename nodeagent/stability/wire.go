@@ -89,8 +89,8 @@ type request struct {
 
 func (m request) append(b []byte) []byte {
 	b = be.AppendUint32(ondemand.Path{m.target}.Append(b), uint32(m.stamp))
-	b = be.AppendUint32(be.AppendUint32(b, math.Float32bits(float32(m.rate))), uint32(m.sum))
-	b = append(be.AppendUint16(b, m.burst), uint8(m.hops()), uint8(m.stable))
+	b = be.AppendUint32(be.AppendUint32(b, math.Float32bits(float32(m.rate))), uint32(m.Sum))
+	b = append(be.AppendUint16(b, m.burst), uint8(m.hops()), uint8(m.Stable))
 	return m.heard.Append(m.path.Append(b))
 }
 
@@ -100,7 +100,7 @@ func parseRequest(b []byte) (request, error) {
 	}
 	m := request{target: readAddr(b), stamp: stamp(be.Uint32(b[4:])), burst: be.Uint16(b[16:])}
 	m.rate = nodeagent.BitRate(math.Float32frombits(be.Uint32(b[8:])))
-	m.sum, m.stable = index(be.Uint32(b[12:])), int(b[19])
+	m.Sum, m.Stable = index(be.Uint32(b[12:])), int(b[19])
 	hops := int(b[18])
 	addrs, whole := ondemand.ReadPath(nil, b[requestLen:])
 	if !whole || len(addrs) <= hops {
@@ -110,7 +110,7 @@ func parseRequest(b []byte) (request, error) {
 	switch {
 	case hops >= maxHops || !isSimple(m.path):
 		return request{}, errPath
-	case m.stable > hops || m.sum > index(m.stable)*fullIndex || m.rate <= 0 || math.IsNaN(float64(m.rate)):
+	case m.Stable > hops || m.Sum > index(m.Stable)*fullIndex || m.rate <= 0 || math.IsNaN(float64(m.rate)):
 		return request{}, errScore
 	}
 	return m, nil
