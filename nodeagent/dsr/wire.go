@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/dsrwire"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -14,13 +15,13 @@ import (
 // Option types (section 6).
 const (
 	optionPadN        = 0
-	optionRequest     = 1
-	optionReply       = 2
+	optionRequest     = dsrwire.OptionRequest
+	optionReply       = dsrwire.OptionReply
 	optionError       = 3
 	optionAck         = 32
 	optionSourceRoute = 96
 	optionAckRequest  = 160
-	optionPad1        = 224
+	optionPad1        = dsrwire.OptionPad1
 )
 
 // Our own option types. They are unassigned, and their top bits tell other nodes to skip them.
@@ -49,18 +50,6 @@ var be = binary.BigEndian
 
 func addrAt(b []byte) netip.Addr { return netip.AddrFrom4([4]byte(b)) }
 
-// nextOption splits off the first of some options. It fails if that is cut short.
-func nextOption(options []byte) (option, rest []byte, ok bool) {
-	size := 1
-	if options[0] != optionPad1 {
-		if len(options) < 2 || 2+int(options[1]) > len(options) {
-			return nil, nil, false
-		}
-		size = 2 + int(options[1])
-	}
-	return options[:size], options[size:], true
-}
-
 func parse(ip []byte) (*message, error) {
 	p, err := ondemand.Parse(ip)
 	if err != nil {
@@ -76,7 +65,7 @@ func parse(ip []byte) (*message, error) {
 	m.Kind = 0
 	var seen [256]bool
 	for rest := p.Body; len(rest) > 0; {
-		option, after, ok := nextOption(rest)
+		option, after, ok := dsrwire.NextOption(rest)
 		if !ok {
 			return nil, fmt.Errorf("option %d is cut short", rest[0])
 		}
@@ -97,9 +86,10 @@ func (m *message) read(option []byte) (ok bool) {
 	data := option[2:]
 	switch kind := option[0]; {
 	case kind == optionPadN:
-	case kind == optionRequest && len(data) >= 6:
-		m.request = &routeRequest{id: be.Uint16(data), target: addrAt(data[2:])}
-		m.request.record, ok = ondemand.ReadPath(nil, data[6:])
+	case kind == optionRequest && len(data) >= dsrwire.RequestHeadLen:
+		m.request = &routeRequest{}
+		m.request.id, m.request.target = dsrwire.RequestHead(data)
+		m.request.record, ok = ondemand.ReadPath(make(path, 0, len(data)/4), data[dsrwire.RequestHeadLen:])
 		return ok
 	case kind == optionReply && len(data) >= 5:
 		route, ok := ondemand.ReadPath(nil, data[1:])
@@ -237,6 +227,6 @@ func reportMessages(payload []byte, report func(name string, size int)) {
 		if name, named := messageNames[options[0]]; named {
 			report(name, 2+int(options[1]))
 		}
-		_, options, _ = nextOption(options)
+		_, options, _ = dsrwire.NextOption(options)
 	}
 }

@@ -8,5 +8,16 @@ func Paper() study.Paper {
 	return study.Paper{
 		Name: "relay-control", Authors: "Morino, Miyoshi, Ogawa",
 		Title: "An efficient ad hoc routing protocol based on the relay control of route requests for handling unidirectional links",
+		Assumptions: []string{
+			"The node counts stand only in the paper's figures. Its \"up to\" values are judged at our largest count.",
+			"A radio is a disc: within its range it is heard, sensed and interferes at one strength, and beyond it not at all.",
+			"The channel is 802.11b with the long preamble, and broadcasts go at 2 Mbit/s too.",
+			"A connection starts every 2 s, at a random phase of its 200 ms, between a random pair that none of the last 50 had.",
+			"A connection whose two requests fail falls silent, and is not replaced before its 20 s are over.",
+			"The requests of a rebuild are all that nodes hand to their radios for it, in both directions and both tries, whether it succeeds or not.",
+			"Delay is the mean over delivered packets, with the waits for a first route and for rebuilds.",
+			"\"Almost the same\" rebuild success is within 5 percentage points.",
+		},
+		Run: run, Real: runReal,
 	}
 }
