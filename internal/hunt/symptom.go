@@ -1,0 +1,305 @@
+package hunt
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/plan"
+)
+
+const (
+	// leastPackets keeps a share or a percentile from resting on a handful of packets.
+	leastPackets = 10
+	// longestStartUp is how long routes that are not yet right count as still forming.
+	longestStartUp = 30 * time.Second
+
+	causeStartUp = "start-up"
+)
+
+// A trial is one valid run of a specimen.
+type trial struct {
+	specimen *specimen
+	plan     *plan.Plan
+	summary  *analysis.Summary // its expectations are the specimen's, and then those of probes
+}
+
+// probes are expectations that always hold. They count the packets in the scope of the real one.
+func probes(e *expectation) []string {
+	if e == nil || e.Key == plan.Reaches {
+		return nil
+	}
+	return []string{"sent >= 0" + e.scope(), "delivered >= 0" + e.scope(), "best_delivery >= 0" + e.scope()}
+}
+
+func (t *trial) packets() (sent, delivered, hadPath float64) {
+	read := func(i int) float64 {
+		if i >= len(t.summary.Expectations) || t.summary.Expectations[i].Measured == nil {
+			return 0
+		}
+		return *t.summary.Expectations[i].Measured
+	}
+	return read(1), read(2), read(1) * read(3)
+}
+
+// A symptom is how a run failed.
+type symptom struct {
+	measured *float64
+	side     int // of the bound, on which the measurement lies
+	sent     float64
+	cause    string
+	broken   bool // a process died, or a command failed
+	scene
+}
+
+// A scene is where and when a failure showed, as far as the evidence tells.
+type scene struct {
+	from, until time.Duration
+	flow        ends     // either end may be unknown
+	nodes       []string // that took part
+	detail      string
+}
+
+// diagnose returns nil if the run did not fail.
+func (t *trial) diagnose() *symptom {
+	e := t.specimen.expect
+	if e == nil {
+		return t.brokenProcess()
+	}
+	outcome := t.summary.Expectations[0]
+	if outcome.Passed {
+		return nil
+	}
+	s := &symptom{measured: outcome.Measured, broken: len(t.summary.Failures) > 0, scene: scene{until: t.plan.Duration, flow: e.flow}}
+	if s.sent, _, _ = t.packets(); s.measured != nil {
+		s.side = cmp.Compare(*s.measured, e.Value)
+	}
+	if e.Window != nil {
+		s.from, s.until = e.Window.From, min(e.Window.Until, s.until)
+	}
+	switch e.Key {
+	case "loop_packets", "table_loops":
+		t.blameLoops(s)
+	case "delivery", "delivered", "flow_cuts", "flow_cut_seconds":
+		t.blameLosses(s)
+	case "convergence":
+		t.blameConvergence(s)
+	case plan.Reaches:
+		s.cause = t.circumstances(s.from, treeAt(t.plan, s.from, e.flow.from).reaches(e.flow.to))
+	}
+	return s
+}
+
+// isTrivial says that any smaller case would fail too, for lack of what is to be measured.
+func (s *symptom) isTrivial(e *expectation) bool {
+	switch {
+	case e == nil || e.Key == plan.Reaches:
+		return false
+	case s.measured == nil:
+		return e.Key != "convergence" || s.cause == ""
+	case e.Key == "delivered":
+		return s.side < 0 && s.sent < e.Value
+	}
+	return s.side <= 0 && *s.measured == 0 && plan.Totals[e.Key] != plan.Share
+}
+
+// resembles says whether a smaller case fails in the way that the first did, and for a real reason.
+func (s *symptom) resembles(first *symptom, e *expectation) bool {
+	switch {
+	case s == nil || s.cause != first.cause || s.broken && !first.broken:
+		return false
+	case e == nil || e.Key == plan.Reaches:
+		return true
+	case s.isTrivial(e) != first.isTrivial(e) || s.side != first.side || (s.measured == nil) != (first.measured == nil):
+		return false
+	case !plan.OfNoFlow[e.Key] && s.sent < min(first.sent, leastPackets):
+		return false
+	case s.side < 0 && e.Key != "delivered" && plan.Totals[e.Key] != plan.Share:
+		return *s.measured >= *first.measured // having less of everything must not be what makes it too low
+	}
+	return true
+}
+
+// margin is how clearly the expectation fails.
+func (s *symptom) margin(e *expectation) float64 {
+	if e == nil || s.measured == nil {
+		return 0
+	}
+	return math.Abs(*s.measured - e.Value)
+}
+
+// startUp is when the routes were first right.
+func (t *trial) startUp() time.Duration {
+	phases := t.summary.Convergence
+	switch {
+	case len(phases) == 0:
+		return 0
+	case phases[0].Seconds == nil:
+		return longestStartUp
+	}
+	return min(fromSeconds(*phases[0].Seconds), longestStartUp)
+}
+
+func (t *trial) circumstances(at time.Duration, connected bool) string {
+	switch {
+	case !connected:
+		return string(analysis.CausePartition)
+	case at < t.startUp():
+		return causeStartUp
+	}
+	return ""
+}
+
+func (t *trial) brokenProcess() *symptom {
+	if len(t.summary.Failures) == 0 {
+		return nil
+	}
+	f := t.summary.Failures[0]
+	at := fromSeconds(f.Time)
+	s := &symptom{broken: true, cause: f.Message, scene: scene{from: at, until: at, nodes: []string{f.Node}, detail: f.Node + ": " + f.Message}}
+	// A command such as ping also fails, and for another reason, where nobody can be reached yet.
+	for _, e := range t.specimen.events {
+		if e.Exec == "" || e.Node != f.Node || *e.At > at {
+			continue
+		}
+		reached := treeAt(t.plan, *e.At, e.Node)
+		connected := !slices.ContainsFunc(t.specimen.nodes, func(n node) bool { return t.specimen.pinned[n.Name] && !reached.reaches(n.Name) })
+		s.from, s.cause = *e.At, strings.TrimSuffix(f.Message+", "+t.circumstances(*e.At, connected), ", ")
+	}
+	return s
+}
+
+// votes finds the cause with the most weight, and the weightiest scene of it.
+type votes map[string]*vote
+
+type vote struct {
+	total, most float64
+	scene       *scene
+}
+
+func (v votes) add(cause string, weight float64, where *scene) {
+	if weight <= 0 {
+		return
+	}
+	v[cause] = cmp.Or(v[cause], &vote{})
+	if v[cause].total += weight; where != nil && weight > v[cause].most {
+		v[cause].most, v[cause].scene = weight, where
+	}
+}
+
+func (v votes) decide(s *symptom) {
+	if len(v) == 0 {
+		return
+	}
+	s.cause = slices.MaxFunc(sortedKeys(v), func(a, b string) int { return cmp.Compare(v[a].total, v[b].total) })
+	s.scene = *cmp.Or(v[s.cause].scene, &s.scene)
+}
+
+// share is how much of a span of seconds lies in the scene.
+func (s scene) share(start, end float64) float64 {
+	from, until := s.from.Seconds(), s.until.Seconds()
+	if end <= start {
+		return float64(count(from <= start && start <= until))
+	}
+	return max(min(end, until)-max(start, from), 0) / (end - start)
+}
+
+func (t *trial) blameLoops(s *symptom) {
+	v := votes{}
+	for _, loop := range t.summary.Loops {
+		weight := float64(*cmp.Or(loop.Packets, new(int64(0))))
+		if t.specimen.expect.Key == "table_loops" {
+			weight = float64(count(loop.InTables)) * (1 + (loop.End-loop.Start)/t.summary.Duration)
+		}
+		if s.flow.to != "" && loop.Destination != s.flow.to || s.share(loop.Start, loop.End) == 0 {
+			continue
+		}
+		cause, where := "", scene{
+			from: fromSeconds(loop.Start), until: fromSeconds(loop.End), flow: ends{s.flow.from, loop.Destination}, nodes: loop.Cycle,
+			detail: "loop " + strings.Join(loop.Cycle, " -> ") + " -> " + loop.Cycle[0] + " on the way to " + loop.Destination,
+		}
+		if why := loop.Trigger; why != nil {
+			cause, where.from, where.nodes = string(why.Kind), fromSeconds(why.Time), slices.Concat(loop.Cycle, why.Nodes)
+			where.detail += ", after " + why.Detail
+		}
+		v.add(cause, weight, &where)
+	}
+	v.decide(s)
+}
+
+var word = regexp.MustCompile(`[\w-]+`)
+
+func (t *trial) blameLosses(s *symptom) {
+	e, v, startUp := t.specimen.expect, votes{}, t.startUp()
+	byPackets := e.Key == "delivery" || e.Key == "delivered"
+	sent, delivered, hadPath := t.packets()
+	unexplained, early := sent-delivered, 0.0
+	for i, flow := range t.summary.Flows {
+		if e.Pair != nil && e.flow != (ends{flow.From, flow.To}) {
+			continue
+		}
+		if f := t.plan.Flows[i]; f.Interval > 0 {
+			early += math.Ceil(float64(max(min(startUp, f.Stop, s.until)-max(f.Start, s.from), 0)) / float64(f.Interval))
+		}
+		for _, cut := range flow.Cuts {
+			where := &scene{
+				from: fromSeconds(cut.Start), until: fromSeconds(cut.End), flow: ends{flow.From, flow.To},
+				nodes: word.FindAllString(cut.Detail, -1), detail: flow.From + " -> " + flow.To + " cut: " + cut.Detail,
+			}
+			add := func(cause analysis.Cause, weight float64) {
+				if cause == analysis.CauseNoRoute {
+					forming := weight * scene{until: startUp}.share(cut.Start, cut.End)
+					v.add(causeStartUp, forming, where)
+					weight, early = weight-forming, early-forming
+				}
+				v.add(string(cause), weight, where)
+			}
+			share := s.share(cut.Start, cut.End)
+			switch {
+			case byPackets:
+				for cause, packets := range cut.Packets {
+					if cause != analysis.CauseDelay {
+						add(cause, share*float64(packets))
+					}
+				}
+			case e.Key == "flow_cuts":
+				add(cut.Cause, math.Ceil(share))
+			default:
+				add(cut.Cause, share*cut.Seconds)
+			}
+		}
+	}
+	if byPackets { // losses too brief to be a cut have no cause in the results
+		for _, cause := range sortedKeys(v) {
+			unexplained -= v[cause].total
+		}
+		apart := sent - hadPath - cmp.Or(v[string(analysis.CausePartition)], &vote{}).total
+		apart = max(min(apart, unexplained), 0)
+		early = max(min(early, unexplained-apart), 0)
+		v.add(string(analysis.CausePartition), apart, nil)
+		v.add(causeStartUp, early, nil)
+		v.add(string(analysis.CauseLoss), math.Round(unexplained-apart-early), nil)
+	}
+	v.decide(s)
+}
+
+// blameConvergence names no cause unless the routes had the time that the expectation allows them.
+func (t *trial) blameConvergence(s *symptom) {
+	v := votes{}
+	for _, phase := range t.summary.Convergence {
+		took := *cmp.Or(phase.Seconds, new(t.summary.Duration-phase.Time))
+		if s.share(phase.Time, phase.Time) == 0 || took < t.specimen.expect.Value || s.measured == nil && phase.Seconds != nil {
+			continue
+		}
+		cause := "event"
+		if phase.After == "start" {
+			cause = causeStartUp
+		}
+		v.add(cause, took, &scene{from: fromSeconds(phase.Time), until: fromSeconds(phase.Time + took), nodes: word.FindAllString(phase.After, -1)})
+	}
+	v.decide(s)
+}

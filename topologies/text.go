@@ -1,0 +1,40 @@
+package topologies
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Scenario returns the scenario with its defaults and overrides filled in. Its paths are relative to
+// the folder that it was resolved in. The caller must not change what its fields refer to.
+func (r *Resolved) Scenario() Scenario { return r.filled }
+
+// Text writes the keys that are given as a scenario file, with one line for each short section.
+func (s *Scenario) Text() ([]byte, error) {
+	const shortList, shortSection = 8, 5
+	root := encode(reflect.ValueOf(s))
+	for i := 1; i < len(root.Content); i += 2 {
+		key, section := root.Content[i-1].Value, root.Content[i]
+		onlyNames := key == "nodes" && !slices.ContainsFunc(section.Content, func(n *yaml.Node) bool { return len(n.Content) > 2 })
+		if onlyNames && len(section.Content) <= shortList || section.Kind == yaml.MappingNode && len(section.Content) <= 2*shortSection {
+			section.Style = yaml.FlowStyle
+		}
+		for _, entry := range section.Content {
+			if entry.Kind != yaml.ScalarNode {
+				entry.Style = yaml.FlowStyle
+			}
+		}
+	}
+	var text bytes.Buffer
+	encoder := yaml.NewEncoder(&text)
+	encoder.SetIndent(2)
+	if err := errors.Join(encoder.Encode(root), encoder.Close()); err != nil {
+		return nil, fmt.Errorf("writing the scenario: %w", err)
+	}
+	return text.Bytes(), nil
+}
