@@ -53,6 +53,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Usage: "a testbed for mesh and mobile ad hoc routing",
 		Commands: []*cli.Command{
 			runCommand(), inspectCommand(), analyzeCommand(),
+			sweepCommand(),
 			huntCommand(),
 			reproduceCommand(),
 			listCommand(), newCommand(), doctorCommand(), versionCommand(),
