@@ -22,7 +22,7 @@ func sweepCommand() *cli.Command {
 		ArgsUsage: "SCENARIO | SWEEP-FILE | merge DIR...",
 		Description: "The same command again continues a sweep that was interrupted.\n" +
 			"sweep merge joins the folders of a sweep's shards.",
-		Flags: []cli.Flag{
+		Flags: append([]cli.Flag{
 			&cli.StringSliceFlag{Name: "vary", Usage: "try each value in `KEY.PATH=A,B`; may be repeated"},
 			&cli.StringFlag{Name: "seeds", Usage: "run each point with `SEEDS`, as in 1..20 or 1..5,9", DefaultText: "the scenario's"},
 			&cli.StringFlag{Name: "duration", Usage: "run for `TIME`, as in 90s or 6m"},
@@ -35,7 +35,7 @@ func sweepCommand() *cli.Command {
 			&cli.BoolFlag{Name: "keep", Usage: "keep a results folder for each run", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "retry", Usage: "do the runs again that crashed or were invalid", DisableDefaultText: true},
 			jsonFlag(), quietFlag(),
-		},
+		}, slurmFlags()...),
 		Action: runSweep,
 	}
 }
@@ -50,6 +50,9 @@ type sweepJob struct {
 func runSweep(c *cli.Context) error {
 	if c.Args().First() == "merge" {
 		return mergeSweep(c)
+	}
+	if asksForSlurm(c) {
+		return runSlurmSweep(c)
 	}
 	job, err := prepareSweep(c)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -53,8 +54,11 @@ type Folder struct {
 	lock *os.File
 }
 
-// ErrBusy means that another process has the folder.
-var ErrBusy = errors.New("another command is already waiting for this sweep's array")
+// Why Open refuses a folder.
+var (
+	ErrBusy = errors.New("another command is already waiting for this sweep's array")
+	ErrPath = errors.New("a backslash in a path makes Slurm lose the logs; choose another --out")
+)
 
 // Open makes the folder if need be, and locks it.
 func Open(dir string) (*Folder, error) {
@@ -63,7 +67,7 @@ func Open(dir string) (*Folder, error) {
 		return nil, err
 	}
 	if strings.Contains(filepath.ToSlash(dir), `\`) {
-		return nil, fmt.Errorf("%s: Slurm cannot write logs to a path with a backslash; choose another --out", dir)
+		return nil, fmt.Errorf("%s: %w", dir, ErrPath)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err
@@ -102,8 +106,7 @@ func (f *Folder) Running(ctx context.Context) (*Array, error) {
 	return array, nil
 }
 
-// Submit hands an array to sbatch. If sbatch itself fails the array is returned too, since Slurm may
-// have taken it all the same.
+// Submit hands an array to sbatch.
 func (f *Folder) Submit(ctx context.Context, request Request) (*Array, error) {
 	array := &Array{Name: "manetbed-" + strings.ToLower(rand.Text()[:10]), Shards: request.Shards, dir: f.dir}
 	record, err := json.Marshal(array)
@@ -120,17 +123,28 @@ func (f *Folder) Submit(ctx context.Context, request Request) (*Array, error) {
 		filepath.Join(f.dir, scriptFile), request.Program, request.Verb, strconv.Itoa(request.Shards))
 	sbatch := client(ctx, "sbatch", append(args, request.Args...)...)
 	sbatch.ExtraFiles = []*os.File{f.lock} // should we be killed, the folder stays locked until the array is queued
+	if array.Job, err = jobNumber(sbatch); err != nil {
+		// Slurm may have taken the array all the same. If this fails too, Running finds it.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestPause)
+		defer cancel()
+		_ = array.Cancel(ctx)
+		return nil, err
+	}
+	return array, nil
+}
+
+func jobNumber(sbatch *exec.Cmd) (string, error) {
 	answer, err := output(sbatch)
 	if err != nil {
-		return array, err
+		return "", err
 	}
 	// A site's wrapper may print notes first.
 	answer = strings.TrimSpace(answer)
-	array.Job, _, _ = strings.Cut(answer[strings.LastIndexByte(answer, '\n')+1:], ";")
-	if _, err := strconv.ParseUint(array.Job, 10, 64); err != nil {
-		return array, fmt.Errorf("sbatch answered %q, and no job's number", answer)
+	job, _, _ := strings.Cut(answer[strings.LastIndexByte(answer, '\n')+1:], ";")
+	if _, err := strconv.ParseUint(job, 10, 64); err != nil {
+		return "", fmt.Errorf("sbatch answered %q, and no job's number", answer)
 	}
-	return array, nil
+	return job, nil
 }
 
 func (f *Folder) logPattern() string {
@@ -161,6 +175,9 @@ func spans(numbers []int) string {
 	}
 	return strings.Join(all, ",")
 }
+
+// Logs returns the folder of all tasks' output.
+func (a *Array) Logs() string { return a.dir }
 
 // Log returns the path of a task's output.
 func (a *Array) Log(task int) string {

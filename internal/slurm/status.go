@@ -9,10 +9,13 @@ import (
 	"time"
 )
 
+// Completed is the ending of a task that exited with 0.
+const Completed = "completed"
+
 // endings are the states that a task never leaves. Any other counts as alive, so that a state which a
 // later Slurm adds cannot cause a second array.
 var endings = map[string]string{
-	"COMPLETED":     "completed",
+	"COMPLETED":     Completed,
 	"FAILED":        "failed",
 	"CANCELLED":     "was cancelled",
 	"TIMEOUT":       "reached its time limit",
