@@ -19,7 +19,7 @@ type loopSite struct {
 
 // course is what the floods of a small case do, as calculated or as run.
 type course struct {
-	after []tables // by flood, from the start as flood 0
+	after []tables // each flood. Before the first, agents may still be learning the network
 	loops map[loopSite]bool
 }
 
@@ -30,10 +30,10 @@ func (c smallCase) calculate() course {
 		r.price(c.aging.Cost, flood*c.interval, existingBy)
 		return r.tables()
 	}
-	for flood := range c.floods + 1 {
+	for flood := int64(1); flood <= c.floods; flood++ {
 		now := flood * c.interval
 		result.after = append(result.after, at(flood, now+min(c.interval-1, settleUnits-1)))
-		before, after := at(max(flood-1, 0), now-1), at(flood, now-1)
+		before, after := at(flood-1, now-1), at(flood, now-1)
 		for to := range before {
 			if unionHasCycle(before[to], after[to]) {
 				result.loops[loopSite{flood, nodeName(to)}] = true
@@ -53,7 +53,7 @@ type observer struct {
 func (c smallCase) observe() *observer { return &observer{smallCase: c, now: emptyTables(c.net.nodes)} }
 
 func (o *observer) see(e evidence.Event) {
-	for int64(len(o.after)) <= o.floods && o.settled(int64(len(o.after))) < e.At {
+	for int64(len(o.after)) < o.floods && o.settled(int64(len(o.after)+1)) < e.At {
 		o.keep()
 	}
 	to, isNode := address.NodeOfIP(e.Route.Prefix.Addr())
@@ -87,7 +87,7 @@ type agentRun struct {
 }
 
 func (o *observer) finish(summary *analysis.Summary) agentRun {
-	for int64(len(o.after)) <= o.floods {
+	for int64(len(o.after)) < o.floods {
 		o.keep()
 	}
 	loops := map[loopSite]bool{}
