@@ -15,10 +15,8 @@ import (
 	"github.com/manetbed/manetbed/internal/results"
 )
 
-// CaseFile is the smallest case, in the hunt's folder.
-const CaseFile = "minimal.yaml"
-
 const (
+	caseFile     = "minimal.yaml"
 	resultFile   = "hunt.json"
 	replayDir    = "replay"
 	templatesDir = "inputs"
@@ -53,7 +51,7 @@ func (h *hunter) clearFolder() error {
 	_, notOurs := os.Stat(h.path(resultFile))
 	for _, entry := range entries {
 		name := strings.TrimSuffix(entry.Name(), partial)
-		if notOurs != nil || !slices.Contains([]string{CaseFile, resultFile, replayDir, templatesDir}, name) && !strings.HasPrefix(name, ".lab-") {
+		if notOurs != nil || !slices.Contains([]string{caseFile, resultFile, replayDir, templatesDir}, name) && !strings.HasPrefix(name, ".lab-") {
 			return fmt.Errorf("%s holds %s, which is not from a hunt; %w", h.Dir, entry.Name(), results.ErrTaken)
 		}
 	}
@@ -106,15 +104,15 @@ func (h *hunter) saveCase() error {
 	lines[0] = "Fails: " + lines[0]
 	lines = append(lines, "",
 		fmt.Sprintf("From %s with seed %d: %s.", h.Origin, r.Found.Seed, r.Found.Size()),
-		"To see it: manetbed run "+CaseFile+flag)
+		"To see it: manetbed run "+caseFile+flag)
 	var text bytes.Buffer
 	for _, line := range lines {
 		fmt.Fprintln(&text, strings.TrimSpace("# "+report.Harmless(strings.Join(strings.Fields(line), " "))))
 	}
-	if err := replaceFile(h.path(CaseFile), append(text.Bytes(), scenario...)); err != nil {
+	if err := replaceFile(h.path(caseFile), append(text.Bytes(), scenario...)); err != nil {
 		return err
 	}
-	r.File = h.path(CaseFile)
+	r.File = h.path(caseFile)
 	return nil
 }
 
@@ -123,7 +121,10 @@ func (h *hunter) saveResult() error {
 	encoder := json.NewEncoder(&text)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	if err := errors.Join(encoder.Encode(h.result), replaceFile(h.path(resultFile), text.Bytes())); err != nil {
+	if err := encoder.Encode(h.result); err != nil {
+		return err
+	}
+	if err := replaceFile(h.path(resultFile), text.Bytes()); err != nil {
 		return HostError{err}
 	}
 	return nil

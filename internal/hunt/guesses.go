@@ -19,8 +19,8 @@ func (h *hunter) guesses() (edits []edit) {
 	b := h.best
 	end := endAt((min(b.until, b.from+lead) + trail).Truncate(time.Second))
 	times := [][]edit{
-		{end, beginAt((b.from - lead).Truncate(time.Second))},
-		{end, beginAt((b.from - 3*lead).Truncate(time.Second))},
+		{end, h.beginAt((b.from - lead).Truncate(time.Second))},
+		{end, h.beginAt((b.from - 3*lead).Truncate(time.Second))},
 		{endAt((b.until + trail).Truncate(time.Second))},
 	}
 	var casts [][]edit
@@ -51,6 +51,21 @@ func (h *hunter) guesses() (edits []edit) {
 		}
 	}
 	return edits
+}
+
+// beginAt also holds back the flows that would now lose packets to routes that are still forming.
+func (h *hunter) beginAt(begin time.Duration) edit {
+	b := h.best
+	if !b.ofLosses || b.cause == causeStartUp || b.startUp() == 0 {
+		return beginAt(begin)
+	}
+	formed := (b.startUp() + 2*time.Second).Truncate(time.Second)
+	return func(s *specimen) {
+		for i, flow := range s.flows {
+			s.flows[i].Start = new(max(*flow.Start, max(begin, 0)+min(*flow.Start, formed)))
+		}
+		beginAt(begin)(s)
+	}
 }
 
 func sendFrom(source string) edit {

@@ -49,6 +49,7 @@ type hunter struct {
 	best    *finding
 	steady  standard
 	tried   map[fingerprint]bool
+	said    time.Time // when progress was last told
 
 	invalid   atomic.Int64
 	lastFault atomic.Pointer[analysis.Fault]
@@ -209,6 +210,7 @@ func (h *hunter) confirm(ctx context.Context, failed sighting) (bool, error) {
 	once := &finding{t, t.diagnose(), standard{1, 1}}
 	h.symptom, h.result.Found, h.result.Note = once.symptom, once.describe(), "the failure was seen once, and has not come again"
 	h.say("seed %d fails: %s", p.Seed, h.result.Found.Failure())
+	h.result.Minimal = nil // that of an earlier seed, which did not fail again
 	h.take(once)
 	for _, form := range forms {
 		t := h.examine(ctx, form, form.seed)
@@ -233,8 +235,9 @@ func (h *hunter) confirm(ctx context.Context, failed sighting) (bool, error) {
 func (h *hunter) take(f *finding) {
 	before := h.result.Minimal
 	h.best, h.result.Minimal = f, f.describe()
-	if now := h.result.Minimal.Size(); before != nil && now != before.Size() {
-		h.say("shrunk to %s", now)
+	if now := h.result.Minimal.Size(); before != nil && now != before.Size() && (h.Real || time.Since(h.said) > time.Second) {
+		h.said = time.Now()
+		h.say("now %s", now)
 	}
 	if err := h.saveCase(); err != nil {
 		h.abort(HostError{err})

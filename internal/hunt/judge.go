@@ -20,6 +20,7 @@ type finding struct {
 // judge returns nil as soon as a specimen cannot meet a standard. Unless it is thorough, it also
 // stops as soon as the standard is met.
 func (h *hunter) judge(ctx context.Context, s *specimen, by standard, thorough bool) *finding {
+	const negligible = 0.05
 	var best *finding
 	var score standard
 	for score.runs < by.runs && (thorough || score.fails < by.fails) {
@@ -35,7 +36,7 @@ func (h *hunter) judge(ctx context.Context, s *specimen, by standard, thorough b
 			return nil
 		}
 		score.runs++
-		if shown := t.diagnose(); shown.resembles(h.symptom, s.expect) {
+		if shown := t.diagnose(); shown.resembles(h.symptom, s.expect) && shown.byTheWay <= max(h.best.byTheWay, negligible) {
 			if score.fails++; best == nil || shown.margin(s.expect) > best.margin(s.expect) {
 				best = &finding{trial: t, symptom: shown}
 			}
@@ -91,7 +92,7 @@ func (h *hunter) standard() standard {
 	const chances, work = 4, 100_000
 	switch {
 	case h.Real:
-		return standard{2, 2} // once may be chance
+		return standard{3, 3} // of many cases tried, some fail twice by chance
 	case h.steady != standard{}:
 		return h.steady
 	}

@@ -60,14 +60,11 @@ func first(ctx context.Context, n, width int, passes func(ctx context.Context, i
 // width is how many runs go at once. Labs mostly wait, but too many make each other late.
 func (h *hunter) width(nodes int) int {
 	const nodesPerCore, mostLabs = 12, 4
-	switch cores := runtime.GOMAXPROCS(0); {
-	case !h.Real:
+	cores := runtime.GOMAXPROCS(0)
+	if !h.Real {
 		return cores
-	case h.invalid.Load() > 0:
-		return 1
-	default:
-		return min(max(nodesPerCore*cores/nodes, 1), mostLabs)
 	}
+	return max(min(nodesPerCore*cores/nodes, mostLabs)-int(h.invalid.Load()/2), 1)
 }
 
 func (h *hunter) resolve(s *topologies.Scenario) (*topologies.Resolved, error) {

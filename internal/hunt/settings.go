@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -63,11 +64,26 @@ func plainer(s *specimen) []edit {
 			}
 		}},
 	)
+	if e := s.expect; e != nil && e.Key != plan.Reaches && e.Window != nil && e.Window.Until >= s.duration {
+		edits = append(edits, func(s *specimen) {
+			s.expect = new(*e)
+			s.expect.Window = &plan.Window{From: e.Window.From, Until: plan.Forever}
+		})
+	}
 	if len(s.nodes) > fewEnough {
 		return edits
 	}
 	for i := range s.nodes {
 		edits = append(edits, unsetEach(s, func(s *specimen) []*topologies.Radio { return nodeRadios(s)[i : i+1] })...)
+	}
+	for _, link := range pairUp(s.links) {
+		if link.OneWay { // make the way back alike
+			edits = append(edits, func(s *specimen) {
+				link := link
+				link.From, link.To = link.To, link.From
+				s.links = slices.Insert(s.links, 0, link)
+			})
+		}
 	}
 	for _, pair := range s.linkedPairs() {
 		edits = append(edits, unsetEach(s, func(s *specimen) []*topologies.Link {

@@ -54,7 +54,7 @@ func (h *hunter) exhaust(ctx context.Context, list func(*specimen) []edit) {
 
 // thin is delta debugging: it removes all items, then halves, quarters, and at last each by itself.
 func thin[T any](ctx context.Context, h *hunter, items func(*specimen) []T, remove func(...T) edit) {
-	for size := len(items(h.best.specimen)); size > 0; size = (size + 1) / 2 * count(size > 1) {
+	for size := len(items(h.best.specimen)); size > 0; size = min((size+1)/2, size-1) {
 		h.exhaust(ctx, func(s *specimen) (edits []edit) {
 			for chunk := range slices.Chunk(items(s), size) {
 				edits = append(edits, remove(chunk...))
@@ -91,7 +91,7 @@ func (h *hunter) fewerEvents(ctx context.Context) {
 func (h *hunter) fewerNodes(ctx context.Context) {
 	b := h.best
 	near := treeAt(b.plan, b.from, append([]string{b.flow.from, b.flow.to}, b.nodes...)...)
-	order := append(near.order, slices.DeleteFunc(b.specimen.names(), near.reaches)...) //nolint:gocritic // near is not used again
+	order := slices.Concat(near.order, slices.DeleteFunc(b.specimen.names(), near.reaches))
 	slices.Reverse(order)
 	thin(ctx, h, func(s *specimen) []string {
 		has := setOf(s.names()...)
@@ -118,7 +118,10 @@ func (h *hunter) shorterPaths(ctx context.Context) {
 		for _, pair := range s.linkedPairs() {
 			pairs = append(pairs, pair.reversed(), pair)
 		}
-		for _, flow := range s.flows[:len(s.flows)*count(!s.byGraph)] {
+		for _, flow := range s.flows {
+			if s.byGraph {
+				break
+			}
 			if path := treeAt(h.best.plan, h.best.from-time.Second, flow.From).pathTo(flow.To); len(path) > 2 {
 				pairs = append(pairs, ends{flow.From, path[len(path)-2]}, ends{flow.To, path[1]})
 			}
@@ -178,7 +181,7 @@ func (h *hunter) muchLessTime(ctx context.Context) {
 		var edits []edit
 		length := h.best.specimen.duration
 		for _, d := range shares(length-room, length/4) {
-			edits = append(edits, endAt(length-d), beginAt(d))
+			edits = append(edits, endAt(length-d), h.beginAt(d))
 		}
 		if h.try(ctx, edits) < 0 {
 			return
@@ -189,12 +192,19 @@ func (h *hunter) muchLessTime(ctx context.Context) {
 // lessTime takes seconds from the end, from the beginning, and from between any two moments.
 func (h *hunter) lessTime(ctx context.Context) {
 	const fewMoments = 24
+	var endings, beginnings []edit
+	for _, room := range []time.Duration{time.Second, trail, 2 * trail, lead} {
+		endings = append(endings, endAt((h.best.until + room).Truncate(time.Second)))
+		beginnings = append(beginnings, h.beginAt((h.best.from - room).Truncate(time.Second)))
+	}
+	h.try(ctx, endings)
+	h.try(ctx, beginnings)
 	h.exhaust(ctx, func(s *specimen) (edits []edit) {
 		for _, d := range shares(s.duration-time.Second, 0) {
 			edits = append(edits, endAt(s.duration-d))
 		}
 		for _, d := range shares(s.duration-time.Second, 0) {
-			edits = append(edits, beginAt(d))
+			edits = append(edits, h.beginAt(d))
 		}
 		if moments := s.moments(); !s.moves() && len(moments) <= fewMoments {
 			for i, until := range moments[1:] {
@@ -216,14 +226,4 @@ func (h *hunter) rounder(ctx context.Context) {
 func (h *hunter) fewerKeys(ctx context.Context) {
 	h.exhaust(ctx, plainer)
 	thinList(ctx, h, func(s *specimen) *[]topologies.Wall { return &s.shared.Walls })
-	// With the nodes in the order in which the links name them, the file need not list them.
-	h.try(ctx, []edit{func(s *specimen) {
-		var order []string
-		for _, link := range pairUp(s.links) {
-			order = append(order, link.From, link.To)
-		}
-		if len(s.nodes) <= len(order) && len(order) < 100 && !slices.ContainsFunc(s.nodes, func(n node) bool { return s.pinned[n.Name] }) {
-			slices.SortStableFunc(s.nodes, func(a, b node) int { return slices.Index(order, a.Name) - slices.Index(order, b.Name) })
-		}
-	}})
 }

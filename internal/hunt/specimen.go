@@ -1,6 +1,7 @@
 package hunt
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"reflect"
@@ -69,7 +70,7 @@ func (s *specimen) scenario() *topologies.Scenario {
 		out.Nodes = append(out.Nodes, n.written())
 	}
 	if s.byGraph {
-		out.Links = pairUp(s.links)
+		out.Links = pairUp(s.linksInOrder())
 		if linksImply(out.Links, out.Nodes) {
 			out.Nodes = nil
 		}
@@ -102,6 +103,18 @@ func (n node) written() topologies.Node {
 		}
 	}
 	return n.Node
+}
+
+// linksInOrder names the nodes in their own order where it can, so that a file need not list them.
+func (s *specimen) linksInOrder() []topologies.Link {
+	numbers := map[string]int{}
+	for i, n := range s.nodes {
+		numbers[n.Name] = i
+	}
+	return slices.SortedFunc(slices.Values(s.links), func(a, b topologies.Link) int {
+		aFrom, aTo, bFrom, bTo := numbers[a.From], numbers[a.To], numbers[b.From], numbers[b.To]
+		return cmp.Or(max(aFrom, aTo)-max(bFrom, bTo), min(aFrom, aTo)-min(bFrom, bTo), aFrom-bFrom)
+	})
 }
 
 // pairUp writes two directions that are alike as one link.
@@ -172,9 +185,12 @@ func (e *expectation) scope() (text string) {
 	if e.Window == nil {
 		return text
 	}
-	text += " from " + units.FormatDuration(e.Window.From)
+	end := " until "
+	if e.Window.From > 0 {
+		text, end = text+" from "+units.FormatDuration(e.Window.From), " to "
+	}
 	if e.Window.Until != plan.Forever {
-		text += " to " + units.FormatDuration(e.Window.Until)
+		text += end + units.FormatDuration(e.Window.Until)
 	}
 	return text
 }
