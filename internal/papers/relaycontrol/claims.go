@@ -10,30 +10,30 @@ import (
 const sameSuccess = 5
 
 // contrast is the baseline and the proposal at one node count, by seed.
-type contrast struct{ flooding, relaying []outcome }
+type contrast struct{ baseline, proposal []outcome }
 
 // saving is, for each seed, the percent by which the proposal lowers a measure.
 func (c contrast) saving(measure func(outcome) float64) []float64 {
-	savings := make([]float64, len(c.flooding))
+	savings := make([]float64, len(c.baseline))
 	for seed := range savings {
-		savings[seed] = 100 * (1 - measure(c.relaying[seed])/measure(c.flooding[seed]))
+		savings[seed] = 100 * (1 - measure(c.proposal[seed])/measure(c.baseline[seed]))
 	}
 	return savings
 }
 
 // gain is, for each seed, the proposal's measure less the baseline's.
 func (c contrast) gain(measure func(outcome) float64) []float64 {
-	return stats.Differences(study.Samples(c.relaying, measure), study.Samples(c.flooding, measure))
+	return stats.Differences(study.Samples(c.proposal, measure), study.Samples(c.baseline, measure))
 }
 
-// claims judges section 6 by the contrasts from the fewest nodes to the most, and by the runs
-// without suppression at the most.
-func claims(contrasts []contrast, withoutSuppression []outcome) []study.Claim {
+// claims judges section 6 by the contrasts from the fewest nodes to the most, and by that of the
+// proposal without and with suppression.
+func claims(contrasts []contrast, suppression contrast) []study.Claim {
 	sparse, dense := contrasts[0], contrasts[len(contrasts)-1]
 	growth := func(measure func(outcome) float64) stats.Estimate {
 		return stats.Mean(stats.Differences(dense.saving(measure), sparse.saving(measure)))
 	}
-	overall := make([]float64, len(dense.flooding))
+	overall := make([]float64, len(dense.baseline))
 	for _, c := range contrasts {
 		for seed, gain := range c.gain(success) {
 			overall[seed] += gain / float64(len(contrasts))
@@ -68,7 +68,7 @@ func claims(contrasts []contrast, withoutSuppression []outcome) []study.Claim {
 		{
 			Text: "Suppression saves requests at high density", Paper: "the cause of that growth",
 			Measure:  "requests a rebuild at the most nodes, with k = 10 less without suppression",
-			Measured: stats.Mean(contrast{withoutSuppression, dense.relaying}.gain(requests)), Rule: study.Below(0),
+			Measured: stats.Mean(suppression.gain(requests)), Rule: study.Below(0),
 		},
 		{
 			Text: "Data is delayed less than with DSR", Paper: "less",

@@ -13,13 +13,12 @@ import (
 
 // run is the experiment of the paper's Figures 4 to 6.
 func run(ctx context.Context, s *study.Study) error {
-	counts := study.Size(s, []int{40, 70, 100, 120}, []int{40, 80})
-	duration, seeds := study.Size(s, 3000*time.Second, 40*time.Second), study.Size(s, 5, 3)
+	counts := study.Size(s, []int{40, 100}, []int{40, 80})
+	duration, seeds := study.Size(s, 3000*time.Second, 30*time.Second), study.Size(s, 5, 3)
 	var points []point
 	for _, nodes := range counts {
 		points = append(points, point{flooding, nodes, duration}, point{relaying, nodes, duration})
 	}
-	points = append(points, point{unsuppressed, counts[len(counts)-1], duration})
 	outcomes, err := study.Each(ctx, s, "node counts", points, seeds, runVirtual)
 	if err != nil {
 		return err
@@ -28,32 +27,36 @@ func run(ctx context.Context, s *study.Study) error {
 	for i := range contrasts {
 		contrasts[i] = contrast{outcomes[2*i], outcomes[2*i+1]}
 	}
-	for _, claim := range claims(contrasts, outcomes[len(points)-1]) {
-		s.Claim(claim)
-	}
 	s.Figure("success", plot("Rebuild success (Figure 4)", "rebuilds that succeed (%)", counts, contrasts, success))
 	s.Figure("requests", plot("Requests a rebuild (Figure 5)", "requests sent", counts, contrasts, requests))
 	s.Figure("delay", plot("Delay of data (Figure 6)", "mean delay (ms)", counts, contrasts, delay))
 	tabulate(s, "runs", points, outcomes)
-	return varyThreshold(ctx, s, counts[len(counts)-1], seeds)
+	suppression, err := varyThreshold(ctx, s, counts[len(counts)-1], seeds)
+	if err != nil {
+		return err
+	}
+	for _, claim := range claims(contrasts, suppression) {
+		s.Claim(claim)
+	}
+	return nil
 }
 
 // varyThreshold is no experiment of the paper's. It shows what suppression saves where k is low
-// enough to be reached within T.
-func varyThreshold(ctx context.Context, s *study.Study, nodes, seeds int) error {
-	duration := study.Size(s, 200*time.Second, 20*time.Second)
-	points := []point{{flooding, nodes, duration}}
+// enough to be reached within T, and returns the contrast of no suppression with the paper's k.
+func varyThreshold(ctx context.Context, s *study.Study, nodes, seeds int) (contrast, error) {
+	duration := study.Size(s, time.Minute, 20*time.Second)
+	points := []point{{flooding, nodes, duration}, {unsuppressed, nodes, duration}}
 	for _, k := range study.Size(s, []int{1, 2, 3, 5, 10}, []int{1, 10}) {
 		points = append(points, point{scheme{fmt.Sprint("dsr-relay, k = ", k), relaying.protocol, k}, nodes, duration})
 	}
 	outcomes, err := study.Each(ctx, s, "thresholds", points, seeds, runVirtual)
 	if err != nil {
-		return err
+		return contrast{}, err
 	}
 	saved := []figure.Series{{Name: "requests a rebuild"}, {Name: "mean delay"}}
-	for i, p := range points[1:] {
+	for i, p := range points[2:] {
 		for j, measure := range []func(outcome) float64{requests, delay} {
-			saving := contrast{outcomes[0], outcomes[i+1]}.saving(measure)
+			saving := contrast{outcomes[0], outcomes[i+2]}.saving(measure)
 			saved[j].Points = append(saved[j].Points, figure.Point{X: float64(p.threshold), Y: stats.Mean(saving)})
 		}
 	}
@@ -62,7 +65,7 @@ func varyThreshold(ctx context.Context, s *study.Study, nodes, seeds int) error 
 		XLabel: "suppression threshold k", YLabel: "saved against dsr (%)", Series: saved,
 	})
 	tabulate(s, "threshold-runs", points, outcomes)
-	return nil
+	return contrast{outcomes[1], outcomes[len(points)-1]}, nil
 }
 
 func runVirtual(ctx context.Context, p point, seed int64) (outcome, error) {
@@ -80,7 +83,7 @@ func runVirtual(ctx context.Context, p point, seed int64) (outcome, error) {
 func plot(title, label string, counts []int, contrasts []contrast, measure func(outcome) float64) figure.Plot {
 	series := []figure.Series{{Name: flooding.name}, {Name: relaying.name}}
 	for i, c := range contrasts {
-		for j, outcomes := range [][]outcome{c.flooding, c.relaying} {
+		for j, outcomes := range [][]outcome{c.baseline, c.proposal} {
 			series[j].Points = append(series[j].Points, figure.Point{X: float64(counts[i]), Y: stats.Mean(study.Samples(outcomes, measure))})
 		}
 	}

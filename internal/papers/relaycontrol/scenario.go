@@ -19,6 +19,9 @@ const (
 )
 
 const (
+	// patience outlasts the longest rebuild, of 700 ms. Packets that waited longer would keep a
+	// connection going after its end, and more than ten would run at a time.
+	patience = time.Second
 	// silence outlasts a connection and then its waiting packets, so a search that fails is its last.
 	silence = time.Minute
 	// pairsBarred is how many connections begin while one runs and keeps its silence.
@@ -48,7 +51,10 @@ func (p point) String() string { return fmt.Sprintf("%s, %d nodes, %v", p.name, 
 
 // resolve gives the scenario of the paper's section 5.
 func (p point) resolve(seed int64) (*topologies.Resolved, error) {
-	options := map[string]any{"one_way": true, "adaptive_ack_timeout": false, "request_period": silence, "max_request_period": silence}
+	options := map[string]any{
+		"one_way": true, "adaptive_ack_timeout": false,
+		"send_buffer_timeout": patience, "request_period": silence, "max_request_period": silence,
+	}
 	if p.threshold != 0 {
 		options["suppress_threshold"] = p.threshold
 	}
@@ -71,8 +77,9 @@ func (p point) resolve(seed int64) (*topologies.Resolved, error) {
 	}, seed)
 }
 
-// flows starts the connections evenly in turn, each at its own phase: flows in step would collide at
-// every packet, and rebuild for that alone. It needs more than pairsBarred pairs of nodes.
+// flows starts the connections in turn, at evenly spread phases: flows in step would collide at every
+// packet, and rebuild for that alone. The phases are an odd number, so that a retransmission, half an
+// interval later, falls between two. It needs more than pairsBarred pairs of nodes.
 func (p point) flows(seed int64) (flows []topologies.Flow) {
 	draws := seeded.Stream(seed, "relay-control", "connections")
 	var pairs []pair
@@ -81,8 +88,8 @@ func (p point) flows(seed int64) (flows []topologies.Flow) {
 		for from == to || slices.Contains(pairs[max(len(pairs)-pairsBarred, 0):], pairOf(from, to)) {
 			from, to = draws.IntN(p.nodes), draws.IntN(p.nodes)
 		}
+		start := turn + time.Duration(len(pairs)%connections)*(interval/(connections+1)).Truncate(time.Microsecond)
 		pairs = append(pairs, pairOf(from, to))
-		start := turn + time.Duration(draws.Int64N(int64(interval))).Truncate(time.Microsecond)
 		flows = append(flows, topologies.Flow{
 			From: fmt.Sprint("n", from), To: fmt.Sprint("n", to), Size: payload,
 			Rate:  &topologies.FlowRate{Packets: float64(time.Second / interval)},
