@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -112,7 +113,7 @@ func (s *slurmCluster) inside(cmd *exec.Cmd) *exec.Cmd {
 	env := []string{"SLURM_CONF=" + s.config()}
 	for _, variable := range cmd.Environ() {
 		name, _, _ := strings.Cut(variable, "_")
-		if !strings.Contains(" SLURM SBATCH SQUEUE SINFO SCANCEL SCONTROL ", " "+name+" ") {
+		if !slices.Contains([]string{"SLURM", "SBATCH", "SQUEUE", "SINFO", "SCANCEL", "SCONTROL"}, name) {
 			env = append(env, variable)
 		}
 	}
