@@ -69,8 +69,8 @@ func (a *agent) own(ip []byte) (*message, bool) {
 }
 
 // read gives nil for a frame that is malformed.
-func (a *agent) read(frame nodeagent.Frame) *message {
-	m, err := parse(frame.Packet)
+func (a *agent) read(frame nodeagent.Frame, room *parser) *message {
+	m, err := room.parse(frame.Packet)
 	if err != nil {
 		a.malformed.Drop(a.host, frame, err)
 		return nil

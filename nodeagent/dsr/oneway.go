@@ -15,6 +15,7 @@ type oneWay struct {
 	agent
 	control    *relayControl // nil in the baseline
 	peers      *table[netip.Addr, peer]
+	parser     parser // this mode keeps no message beyond its frame
 	lastNumber uint32
 	delivered  ondemand.Seen[numbered, struct{}]
 }
@@ -74,7 +75,7 @@ func (a *oneWay) Unrouted(now time.Duration, ip []byte) {
 
 func (a *oneWay) Receive(now time.Duration, frame nodeagent.Frame) {
 	a.timers.Enter(now)
-	m := a.read(frame)
+	m := a.read(frame, &a.parser)
 	if m == nil || m.doomed {
 		return
 	}

@@ -49,12 +49,15 @@ func newRelayControl(a *agent, o *relayOptions) *relayControl {
 
 // observe takes from a routed packet the hops to both its ends: its sender's, and one more.
 func (r *relayControl) observe(m *message) {
-	route, at := m.path()
-	until := r.agent.now() + r.lifetime
-	r.note(route[0], estimate{uint8(at), until})
-	r.note(m.Dst, estimate{uint8(len(route) - at + 1), until})
-	if route[at] == r.agent.addr && m.Dst != r.agent.addr {
-		r.ends.use(m.Dst).onRoute = estimate{uint8(len(route) - 1 - at), until}
+	start, hops := m.Src, uint8(len(m.route.via)+1)
+	if m.route.salvage > 0 {
+		start, hops = m.route.via[0], hops-1
+	}
+	left, until := m.route.left, r.agent.now()+r.lifetime // left counts from the frame's addressee
+	r.note(start, estimate{hops - left, until})
+	r.note(m.Dst, estimate{left + 2, until})
+	if m.nextHop() == r.agent.addr && m.Dst != r.agent.addr {
+		r.ends.use(m.Dst).onRoute = estimate{left, until}
 	}
 }
 
@@ -106,7 +109,10 @@ func (r *relayControl) relay(m *message) {
 
 // count notes a copy of a request that this node is waiting with.
 func (r *relayControl) count(m *message) {
-	if c := r.waiting[requestID{m.Src, m.request.id}]; c != nil && m.estimate != 0 && m.estimate < c.own {
+	if m.estimate == 0 {
+		return
+	}
+	if c := r.waiting[requestID{m.Src, m.request.id}]; c != nil && m.estimate < c.own {
 		c.nearer++
 	}
 }

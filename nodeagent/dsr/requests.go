@@ -24,14 +24,16 @@ type seenRequest struct {
 
 // admit records a request, unless it is a duplicate or there is no room.
 func (t *requestTable) admit(now time.Duration, initiator netip.Addr, r *routeRequest) bool {
-	if t.initiators.find(initiator) == nil && t.initiators.full() {
+	if t.initiators.full() && t.initiators.find(initiator) == nil {
 		if oldest := t.initiators.oldest().value; now-oldest[len(oldest)-1].at < floodTime {
 			return false
 		}
 	}
 	seen := t.initiators.use(initiator)
-	if slices.ContainsFunc(*seen, func(s seenRequest) bool { return s.id == r.id && s.target == r.target }) {
-		return false
+	for i := len(*seen) - 1; i >= 0; i-- { // a copy is most likely of the latest
+		if s := &(*seen)[i]; s.id == r.id && s.target == r.target {
+			return false
+		}
 	}
 	if len(*seen) == t.ids {
 		if now-(*seen)[0].at < floodTime {

@@ -75,7 +75,7 @@ func (a *twoWay) originate(ip []byte) {
 
 func (a *twoWay) Receive(now time.Duration, frame nodeagent.Frame) {
 	a.timers.Enter(now)
-	m := a.read(frame)
+	m := a.read(frame, new(parser))
 	switch {
 	case m == nil:
 	case m.request != nil:

@@ -50,7 +50,18 @@ var be = binary.BigEndian
 
 func addrAt(b []byte) netip.Addr { return netip.AddrFrom4([4]byte(b)) }
 
-func parse(ip []byte) (*message, error) {
+// parser holds a message with room for its parts. Most frames are copies of a request or overheard,
+// and allocating for each would be most of their cost.
+type parser struct {
+	message
+	requestRoom routeRequest
+	addrs       path
+}
+
+func parse(ip []byte) (*message, error) { return new(parser).parse(ip) }
+
+// parse gives a message that is valid until the next call, but for its ticket and receipt.
+func (m *parser) parse(ip []byte) (*message, error) {
 	p, err := ondemand.Parse(ip)
 	if err != nil {
 		return nil, err
@@ -61,7 +72,7 @@ func parse(ip []byte) (*message, error) {
 	if p.Next == packet.ProtoDSR {
 		return nil, errors.New("a second DSR header follows")
 	}
-	m := &message{Packet: p}
+	m.message, m.addrs = message{Packet: p, replies: m.replies[:0]}, m.addrs[:0]
 	m.Kind = 0
 	var seen [256]bool
 	for rest := p.Body; len(rest) > 0; {
@@ -78,21 +89,31 @@ func parse(ip []byte) (*message, error) {
 		}
 		seen[kind], rest = true, after
 	}
-	return m, m.check()
+	return &m.message, m.check()
+}
+
+func (m *parser) readPath(b []byte) (route path, ok bool) {
+	start := len(m.addrs)
+	addrs, ok := ondemand.ReadPath(m.addrs, b)
+	if !ok {
+		return nil, false
+	}
+	m.addrs = addrs
+	return slices.Clip(addrs[start:]), true
 }
 
 // read takes one option, and reports whether its length is possible.
-func (m *message) read(option []byte) (ok bool) {
+func (m *parser) read(option []byte) (ok bool) {
 	data := option[2:]
 	switch kind := option[0]; {
 	case kind == optionPadN:
 	case kind == optionRequest && len(data) >= dsrwire.RequestHeadLen:
-		m.request = &routeRequest{}
+		m.request = &m.requestRoom
 		m.request.id, m.request.target = dsrwire.RequestHead(data)
-		m.request.record, ok = ondemand.ReadPath(make(path, 0, len(data)/4), data[dsrwire.RequestHeadLen:])
+		m.request.record, ok = m.readPath(data[dsrwire.RequestHeadLen:])
 		return ok
 	case kind == optionReply && len(data) >= 5:
-		route, ok := ondemand.ReadPath(nil, data[1:])
+		route, ok := m.readPath(data[1:])
 		m.replies = append(m.replies, routeReply{data[0] & replyExternal, route})
 		return ok
 	case kind == optionError && len(data) >= 10:
@@ -104,7 +125,7 @@ func (m *message) read(option []byte) (ok bool) {
 		m.acks = append(m.acks, ack{be.Uint16(data), addrAt(data[2:]), addrAt(data[6:])})
 	case kind == optionSourceRoute && len(data) >= 2:
 		m.route = sourceRoute{external: data[0] & (firstExternal | lastExternal), salvage: uint8(be.Uint16(data)>>6) & 15, left: data[1] & 63}
-		m.route.via, ok = ondemand.ReadPath(make(path, 0, len(data)/4), data[2:])
+		m.route.via, ok = m.readPath(data[2:])
 		return ok
 	case kind == optionEstimate && len(data) == 3:
 		m.estimate = data[2]
@@ -145,10 +166,14 @@ func (m *message) check() error {
 	if int(m.route.left)+int(min(m.route.salvage, 1)) > len(m.route.via) {
 		return errors.New("more segments are left than the source route has")
 	}
-	route, _ := m.path()
+	route, between, end := make(path, 0, 16), m.route.via, m.Dst
 	if m.request != nil {
-		route = m.travelled(m.request.target)
+		between, end = m.request.record, m.request.target
 	}
+	if m.request != nil || m.route.salvage == 0 {
+		route = append(route, m.Src)
+	}
+	route = append(append(route, between...), end)
 	if hasDuplicates(route) || slices.ContainsFunc(route, isGroup) {
 		return errors.New("the route names a node twice, or a group")
 	}
