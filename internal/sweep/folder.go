@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -142,8 +141,9 @@ func (f *Folder) record(run int) (Record, error) {
 		return missing, err
 	}
 	var r Record
-	if json.Unmarshal(text, &r) != nil || r.Run != run || r.Seed != missing.Seed ||
-		!slices.Contains([]Status{Passed, Failed, Crashed, Invalid}, r.Status) || r.Status.Counts() && r.Totals == nil {
+	whole := json.Unmarshal(text, &r) == nil && r.Run == run && r.Seed == missing.Seed &&
+		(r.Status == Crashed || r.Status == Invalid || r.Status.Counts() && r.Totals != nil)
+	if !whole {
 		missing.Reason = "its record is damaged"
 		return missing, nil
 	}
