@@ -71,9 +71,9 @@ func runSweeps(ctx context.Context, s *study.Study) (outcomes, error) {
 	return found, nil
 }
 
-// runInLabs runs ten nodes, at the density of the study, with each protocol on both clocks.
+// runInLabs runs the first seed of the point with ten nodes, shortened, with each protocol on both clocks.
 func runInLabs(ctx context.Context, s *study.Study) error {
-	small := sparse.and("area=[424, 424]").and(study.Size[setting](s, "duration=40s", "duration=3s"))
+	small := sparse.and(study.Size[setting](s, "duration=40s", "duration=3s"))
 	for _, protocol := range []string{"stability", "aodv"} {
 		scenario, err := small.and(setting("routing.protocol=" + protocol)).resolve(1)
 		if err != nil {
