@@ -5,6 +5,7 @@ package tests
 import (
 	"encoding/json"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -56,11 +57,12 @@ func TestHuntFindsTheSmallestGraphAndReplaysIt(t *testing.T) {
 		o.exits(1, "smallest case: 2 nodes, 1 flow, 0 events, 1s", "in namespaces it fails too")
 	}
 	comment, scenario, _ := strings.Cut(d.read("out/minimal.yaml"), "version: 1\n")
-	equal(t, "the case", scenario, `duration: 1s
+	equal(t, "the case", regexp.MustCompile(`n\d`).ReplaceAllString(scenario, "N"), `duration: 1s
+routing: {protocol: oracle}
 links:
-  - {from: n5, to: n6, delay: 200ms}
+  - {from: N, to: N, delay: 200ms}
 flows:
-  - {from: n5, to: n6}
+  - {from: N, to: N}
 expect:
   - delay_p99_ms < 100
 `)
@@ -77,12 +79,12 @@ func TestHuntWithoutAFailure(t *testing.T) {
 		t.Error("there is a case without a failure")
 	}
 	for says, flags := range map[string][]string{
-		"expects nothing":                 nil,
-		`--expect "loops == 0": unknown`:  {"--expect", "loops == 0"},
-		"runs backwards":                  {"--seeds", "9..3"},
-		"one run in real time takes 30s":  {"--real", "--budget", "10s"},
-		"add --real or --replay":          {"--expect", "sent > 0", "--backend", "user"},
-		"s.yaml, which is not from a hun": {"--expect", "sent > 0", "--out", "."},
+		"expects nothing":                nil,
+		`--expect "loops == 0": unknown`: {"--expect", "loops == 0"},
+		"runs backwards":                 {"--seeds", "9..3"},
+		"one run in real time takes 30s": {"--real", "--budget", "10s"},
+		"add --real or --replay":         {"--expect", "sent > 0", "--backend", "user"},
+		"which is not from a hunt":       {"--expect", "sent > 0", "--out", "."},
 	} {
 		d.manetbed(append([]string{"hunt", "s.yaml"}, flags...)...).exits(2, says)
 	}

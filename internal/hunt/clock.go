@@ -78,7 +78,12 @@ func skip(length, until time.Duration) edit {
 // waitFirst gives the routes longer to form before anything else happens.
 func waitFirst(length time.Duration) edit {
 	return func(s *specimen) {
-		s.retime(func(t time.Duration) time.Duration { return t + min(t, 1)*length })
+		s.retime(func(t time.Duration) time.Duration {
+			if t == 0 {
+				return 0
+			}
+			return t + length
+		})
 		for i, n := range s.nodes {
 			if len(n.path) > 1 {
 				s.nodes[i].path = slices.Insert(n.path, 1, plan.Fix{At: length, Position: n.path[0].Position})

@@ -15,9 +15,9 @@ import (
 
 // What a scenario gives a link and a flow that say nothing.
 const (
-	defaultSignal units.DBm = -50
-	defaultSize             = 512
-	defaultRate             = 10
+	defaultSignal = units.DBm(-50)
+	defaultSize   = 512
+	defaultRate   = 10
 )
 
 // explicit writes out a scenario's groups, files, spans, movement, random flows and faults.

@@ -3,6 +3,7 @@ package hunt
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -180,6 +181,18 @@ func TestShrinkingKeepsTheCause(t *testing.T) {
 				t.Errorf("got %+v, want %+v", m, c)
 			}
 		})
+	}
+}
+
+func TestACaseTooLargeForAGraphLosesItsMovement(t *testing.T) {
+	text := "duration: 3s\narea: [4000, 50]\nmobility: {model: random-walk, speed: 1m/s, interval: 1s}\nrouting: {protocol: oracle}\n" +
+		"flows: [{from: n0, to: n14}]\nexpect: [mean_hops < 13]\nnodes:\n"
+	for i := range 16 {
+		text += fmt.Sprintf("  - {name: n%d, position: [%d.37, 20]}\n", i, 200*i+11)
+	}
+	result, written := huntIn(t, text)
+	if result.Minimal.Nodes != 14 || strings.Contains(written, "waypoints") || !strings.Contains(written, "position: [1400, 0]") {
+		t.Errorf("got\n%s", written)
 	}
 }
 

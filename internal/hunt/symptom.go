@@ -49,7 +49,7 @@ func (t *trial) packets() (sent, delivered, hadPath float64) {
 // A symptom is how a run failed.
 type symptom struct {
 	measured *float64
-	side     int // of the bound, on which the measurement lies
+	side     int // +1 if the measurement is too high, and -1 if too low
 	sent     float64
 	cause    string
 	// byTheWay is the share of the losses that a start-up or a partition took, beside the cause.
@@ -80,7 +80,7 @@ func (t *trial) diagnose() *symptom {
 	}
 	s := &symptom{measured: outcome.Measured, broken: len(t.summary.Failures) > 0, scene: scene{until: t.plan.Duration, flow: e.flow}}
 	if s.sent, _, _ = t.packets(); s.measured != nil {
-		s.side = cmp.Compare(*s.measured, e.Value)
+		s.side = cmp.Or(map[byte]int{'<': +1, '>': -1}[e.Op[0]], cmp.Compare(*s.measured, e.Value))
 	}
 	if e.Window != nil {
 		s.from, s.until = e.Window.From, min(e.Window.Until, s.until)
