@@ -129,4 +129,6 @@ type Failure struct {
 	Node    string  `json:"node"`
 	Message string  `json:"message"`
 	LogTail string  `json:"log_tail"`
+	// Fatal says that a routing process or a program died, which ends the run.
+	Fatal bool `json:"fatal"`
 }

@@ -63,6 +63,7 @@ func (p Plot) SVG() ([]byte, error) {
 	legend.TextStyle.Font = sans(9)
 	for _, axis := range []*plot.Axis{&canvas.X, &canvas.Y} {
 		axis.Label.TextStyle.Font, axis.Label.Padding, axis.Tick.Label.Font = sans(10), 4, sans(9)
+		axis.Tick.Marker = plot.TickerFunc(roundTicks)
 	}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 225}

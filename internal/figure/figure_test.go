@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"encoding/xml"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/manetbed/manetbed/internal/stats"
@@ -34,5 +36,22 @@ func TestLabelsStayTextAndMissingPointsAreLeftOut(t *testing.T) {
 func TestAPlotWithoutPointsIsDrawn(t *testing.T) {
 	if svg, err := (Plot{Title: "nothing"}).SVG(); err != nil || bytes.Contains(svg, []byte("NaN")) {
 		t.Errorf("error %v in %s", err, svg)
+	}
+}
+
+func TestEveryTickIsLabelledWithItsOwnValue(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 2000 {
+		low := random.NormFloat64() * math.Pow10(random.IntN(8)-3)
+		high := low + (0.1+random.Float64())*math.Pow10(random.IntN(8)-3)
+		ticks := roundTicks(low, high)
+		for _, tick := range ticks {
+			if read, err := strconv.ParseFloat(tick.Label, 64); err != nil || math.Abs(read-tick.Value) > 1e-6*(high-low) {
+				t.Fatalf("from %v to %v, the tick at %v reads %q", low, high, tick.Value, tick.Label)
+			}
+		}
+		if len(ticks) < 2 || len(ticks) > 8 {
+			t.Fatalf("from %v to %v there are %d ticks", low, high, len(ticks))
+		}
 	}
 }

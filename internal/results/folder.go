@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/filelock"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -79,7 +80,7 @@ func claim(dir string, scenario *topologies.Resolved, clock string) (_ *Folder, 
 			folder.Close()
 		}
 	}()
-	if !tryLock(folder.Lock) {
+	if !filelock.Try(folder.Lock) {
 		return nil, fmt.Errorf("another run is writing to %s; %w", dir, ErrTaken)
 	}
 	if err := checkReplaceable(dir); err != nil {
@@ -98,7 +99,7 @@ func Reopen(dir string) (*Folder, error) {
 		return nil, fmt.Errorf("opening the lab's results: %w", err)
 	}
 	// The lab's own lock may be the last thing that its supervisor lets go of.
-	for try := 0; !tryLock(lock); try++ {
+	for try := 0; !filelock.Try(lock); try++ {
 		if try == 200 {
 			lock.Close()
 			return nil, fmt.Errorf("another run is now writing to %s", dir)

@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+
+	"github.com/manetbed/manetbed/internal/filelock"
 )
 
 // Array is a job array that has been submitted. It is known by a name of its own, which unlike a job's
@@ -76,7 +78,7 @@ func Open(dir string) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !tryLock(lock) {
+	if !filelock.Try(lock) {
 		lock.Close()
 		return nil, fmt.Errorf("%s: %w", dir, ErrBusy)
 	}

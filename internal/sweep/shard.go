@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+
+	"github.com/manetbed/manetbed/internal/filelock"
 )
 
 // Shard is one of Count shares of the runs. The zero value is the whole sweep.
@@ -36,21 +38,25 @@ func (f *Folder) lock(shard Shard) (unlock func(), err error) {
 			file.Close()
 		}
 	}
-	take := func(name string, shared bool) error {
+	take := func(name string, try func(*os.File) bool) error {
 		file, err := os.OpenFile(filepath.Join(f.Dir, locksDir, name), os.O_RDWR|os.O_CREATE, 0o666)
 		if err != nil {
 			return err
 		}
-		if held = append(held, file); !tryLock(file, shared) {
+		if held = append(held, file); !try(file) {
 			return refuse("another process is running this sweep in %s; wait for it, or see its runs so far with manetbed sweep merge", f.Dir)
 		}
 		return nil
 	}
+	whole := filelock.Try
+	if shard.Count > 0 {
+		whole = filelock.TryShared
+	}
 	if err = os.MkdirAll(filepath.Join(f.Dir, locksDir), 0o777); err == nil {
-		err = take("sweep", shard.Count > 0)
+		err = take("sweep", whole)
 	}
 	if err == nil && shard.Count > 0 {
-		err = take(fmt.Sprintf("%d-of-%d", shard.Index, shard.Count), false)
+		err = take(fmt.Sprintf("%d-of-%d", shard.Index, shard.Count), filelock.Try)
 	}
 	if err != nil {
 		unlock()

@@ -91,11 +91,11 @@ func judge(summary *analysis.Summary) Record {
 		reasons[Invalid] = append(reasons[Invalid], fault.Reason)
 	}
 	for _, failure := range summary.Failures {
-		status := Crashed
-		if strings.HasPrefix(failure.Message, "the command ") { // any other failure ends the run early
-			status = Failed
+		status := Failed
+		if failure.Fatal {
+			status = Crashed
 		}
-		reasons[status] = append(reasons[status], failure.Message)
+		reasons[status] = append(reasons[status], "in "+failure.Node+", "+failure.Message)
 	}
 	for _, expectation := range summary.Expectations {
 		if !expectation.Passed {

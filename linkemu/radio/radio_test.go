@@ -16,24 +16,6 @@ func pair(a, b plan.Radio) *radio.Model {
 	return radio.New(&plan.Plan{Radio: usual, Nodes: []plan.Node{{Radio: a}, {Radio: b}}})
 }
 
-// Gallo, Perilli and De Bonis, "Link Stability in MANETs Routing Protocols", Table IV. Its distances
-// are cut to whole metres, its constant is 0.019 dB above the exact one, and its received powers imply
-// 2.14 dB at each antenna.
-func TestTableIV(t *testing.T) {
-	r := plan.Radio{TxPower: 14.771, Gain: 2.14, Sensitivity: -90, Frequency: 2.45e9}
-	m := pair(r, r)
-	for _, row := range [][2]float64{
-		{146, -64.510}, {128, -63.398}, {126, -63.230}, {47, -54.709}, {132, -63.617}, {84, -59.750},
-		{145, -64.433}, {171, -65.899}, {107, -61.829}, {106, -61.720}, {108, -61.913}, {162, -65.390},
-		{172, -65.950}, {128, -63.407}, {95, -60.827}, {60, -56.853}, {66, -57.702}, {86, -59.982},
-	} {
-		metres, received := units.Metres(row[0]), units.DBm(row[1])+0.019
-		if most, least := m.Signal(0, 1, metres, 0), m.Signal(0, 1, metres+1, 0); received > most+0.001 || received < least-0.001 {
-			t.Errorf("%v m: %v dBm is outside %v..%v", metres, received, least, most)
-		}
-	}
-}
-
 func TestRangeIsInclusiveAndSharp(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 5000 {

@@ -34,7 +34,7 @@ func Virtual(ctx context.Context, scenario *topologies.Resolved, watch sim.Confi
 }
 
 // Lab runs a scenario in namespaces, with its results in a folder of that name. An invalid run is noted
-// in the study, and marks the comparisons from then on.
+// in the study, and marks the comparisons that follow.
 func (s *Study) Lab(ctx context.Context, name string, scenario *topologies.Resolved) (*orchestrator.Result, error) {
 	options := orchestrator.Options{Out: filepath.Join(s.Dir, LabsDir, name), Backend: "auto"}
 	if s.Progress != nil {
@@ -51,6 +51,7 @@ func (s *Study) Lab(ctx context.Context, name string, scenario *topologies.Resol
 	case len(result.Summary.Failures) > 0:
 		return nil, fmt.Errorf("the lab in %s failed: %s", result.Dir, result.Summary.Failures[0].Message)
 	}
+	s.compared, s.doubted = false, !result.Summary.Valid || s.doubted && !s.compared
 	for _, fault := range result.Summary.Invalid {
 		s.Invalid = append(s.Invalid, fmt.Errorf("the lab in %s is invalid: %s; %s", result.Dir, fault.Reason, fault.Remedy))
 	}

@@ -39,6 +39,9 @@ type Study struct {
 	Tables      []Table
 	Comparisons []Comparison
 	Invalid     []error // why labs were invalid
+
+	// Comparisons are taken to come from the labs that ran just before them.
+	compared, doubted bool
 }
 
 // Figure is written as Name.svg.
@@ -58,7 +61,7 @@ type Table struct {
 type Comparison struct {
 	Point, Measure string
 	Virtual, Real  float64
-	Valid          bool // no lab so far was invalid
+	Valid          bool // its labs were
 }
 
 // Claim adds a claim.
@@ -74,7 +77,8 @@ func (s *Study) Table(name string, header []string, rows [][]any) {
 
 // Beside sets a measure from a lab beside the same from the virtual clock.
 func (s *Study) Beside(point, measure string, virtual, inLab float64) {
-	s.Comparisons = append(s.Comparisons, Comparison{point, measure, virtual, inLab, len(s.Invalid) == 0})
+	s.Comparisons = append(s.Comparisons, Comparison{point, measure, virtual, inLab, !s.doubted})
+	s.compared = true
 }
 
 // Size chooses between the paper's scale and the quick one.

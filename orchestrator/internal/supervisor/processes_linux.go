@@ -144,7 +144,7 @@ func (p *processes) watchRouting(number int, process *routingProcess, part routi
 	default:
 		process.dying.Do(func() {
 			p.lab.record(evidence.Event{Kind: evidence.ProcessDeath, Node: number, Text: ending})
-			p.noteFailure(number, "the routing process "+ending)
+			p.noteFailure(number, true, "the routing process "+ending)
 			process.died.Store(true)
 			p.lab.routingDied(number)
 		})
@@ -159,7 +159,7 @@ func (p *processes) startPrograms(number int) error {
 			return err
 		}
 		go func() {
-			p.noteFailure(number, fmt.Sprintf("the program %q %s", program.Command, awaitDeath(job)))
+			p.noteFailure(number, true, fmt.Sprintf("the program %q %s", program.Command, awaitDeath(job)))
 			if !p.lab.spec.Stays {
 				p.lab.end()
 			}
@@ -193,7 +193,7 @@ func (p *processes) exec(number int, command string) error {
 	}
 	go func() {
 		if <-job.Exited; !job.Succeeded() {
-			p.noteFailure(number, fmt.Sprintf("the command %q %s", command, job.Ending()))
+			p.noteFailure(number, false, fmt.Sprintf("the command %q %s", command, job.Ending()))
 		}
 	}()
 	return nil
@@ -224,13 +224,13 @@ func (p *processes) perform(event plan.Event) {
 	}()
 }
 
-func (p *processes) noteFailure(number int, message string) {
+func (p *processes) noteFailure(number int, fatal bool, message string) {
 	p.lock.Lock()
 	defer p.lock.Unlock()
 	if !p.lab.closed.Load() {
 		p.failures = append(p.failures, evidence.Failure{
 			Time: p.lab.clock.Now().Round(time.Millisecond).Seconds(), Node: p.lab.plan.Nodes[number].Name,
-			Message: message, LogTail: logTail(p.logPath(number)),
+			Message: message, Fatal: fatal, LogTail: logTail(p.logPath(number)),
 		})
 	}
 }

@@ -1,6 +1,6 @@
 //go:build unix
 
-package sweep
+package filelock
 
 import (
 	"errors"
@@ -9,8 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// tryLock fails only if another process holds the lock: some network file systems have no locks.
-func tryLock(file *os.File, shared bool) bool {
+func try(file *os.File, shared bool) bool {
 	how := unix.LOCK_EX
 	if shared {
 		how = unix.LOCK_SH
