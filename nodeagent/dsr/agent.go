@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -64,7 +65,7 @@ func (a *agent) jitter() time.Duration { return ondemand.Jitter(a.rand, a.Broadc
 // own wraps a packet of this node's IP stack. A source route can start only at the agent's address,
 // and a packet has at most one DSR header (8.1.2).
 func (a *agent) own(ip []byte) (*message, bool) {
-	p, err := ondemand.Own(ip)
+	p, err := shim.Own(ip)
 	return &message{Packet: p}, err == nil && p.Next != packet.ProtoDSR && p.Src == a.addr && p.Dst != a.addr && !isGroup(p.Dst)
 }
 
@@ -81,7 +82,7 @@ func (a *agent) read(frame nodeagent.Frame, room *parser) *message {
 // unicastAlong starts a control packet on a route from this node.
 func (a *agent) unicastAlong(route path) *message {
 	a.lastPacketID++
-	m := &message{Packet: ondemand.Control(a.addr, route[len(route)-1], controlTTL, a.lastPacketID)}
+	m := &message{Packet: shim.Control(a.addr, route[len(route)-1], controlTTL, a.lastPacketID)}
 	m.follow(route, 0)
 	return m
 }
@@ -90,7 +91,7 @@ func (a *agent) newRequest(target netip.Addr, hopLimit int) *message {
 	a.lastPacketID++
 	a.lastRequestID++
 	return &message{
-		Packet:  ondemand.Control(a.addr, ondemand.Broadcast, uint8(hopLimit), a.lastPacketID),
+		Packet:  shim.Control(a.addr, shim.Broadcast, uint8(hopLimit), a.lastPacketID),
 		request: &routeRequest{id: a.lastRequestID, target: target},
 	}
 }

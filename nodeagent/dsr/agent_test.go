@@ -14,8 +14,8 @@ import (
 
 	"github.com/manetbed/manetbed/internal/agenttest"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 const ms = time.Millisecond
@@ -86,7 +86,7 @@ func datagram(from, to netip.Addr) []byte {
 
 // data is a packet on its way to route[at].
 func data(route path, at int) *message {
-	p, _ := ondemand.Own(datagram(route[0], route[len(route)-1]))
+	p, _ := shim.Own(datagram(route[0], route[len(route)-1]))
 	m := &message{Packet: p}
 	m.follow(route, 0)
 	m.route.left -= uint8(at - 1)
@@ -95,7 +95,7 @@ func data(route path, at int) *message {
 
 func request(id uint16, target int, estimate uint8, way ...int) *message {
 	return &message{
-		Packet:  ondemand.Control(node(way[0]), ondemand.Broadcast, 9, 1),
+		Packet:  shim.Control(node(way[0]), shim.Broadcast, 9, 1),
 		request: &routeRequest{id, node(target), nodes(way[1:]...)}, estimate: estimate,
 	}
 }
@@ -212,7 +212,7 @@ func TestAFailedReplyBlacklistsUntilATestSucceeds(t *testing.T) {
 	if test := l.said(t, 2100*ms); len(test) != 1 || test[0].request.target != node(1) || test[0].TTL != 1 {
 		t.Fatalf("sent %v while questionable", test)
 	}
-	l.hear(2100*ms, 1, &message{Packet: ondemand.Control(node(1), node(2), 1, 1), replies: []routeReply{{route: nodes(1)}}})
+	l.hear(2100*ms, 1, &message{Packet: shim.Control(node(1), node(2), 1, 1), replies: []routeReply{{route: nodes(1)}}})
 	if held := l.said(t, 3*time.Second); len(held) != 1 || held[0].request.id != 3 {
 		t.Errorf("sent %v after the test", held)
 	}

@@ -4,10 +4,10 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
+	"github.com/manetbed/manetbed/internal/shim"
 )
 
-type path = ondemand.Path
+type path = shim.Path
 
 // What the options can state.
 const (
@@ -17,7 +17,7 @@ const (
 
 // message is a packet with its DSR options. Only its Packet points into what it was read from.
 type message struct {
-	ondemand.Packet
+	shim.Packet
 	request    *routeRequest
 	replies    []routeReply
 	errors     []routeError

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -80,7 +81,7 @@ func (a *oneWay) sendCopy(p *peer, c *parcel) {
 	m.ticket = &ticket{c.number, a.stamp()}
 	m.receipt, p.owed = p.owed, nil
 	const otherOptions = 30 // the ticket, the receipt, the heads of the source route and the reply, and padding
-	if addresses := len(m.route.via) + len(p.untold) - 1; p.untold != nil && otherOptions+4*addresses > ondemand.MaxBody {
+	if addresses := len(m.route.via) + len(p.untold) - 1; p.untold != nil && otherOptions+4*addresses > shim.MaxBody {
 		a.tell(p)
 	} else if p.untold != nil {
 		m.replies = []routeReply{{route: p.untold[1:]}}

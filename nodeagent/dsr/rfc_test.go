@@ -8,12 +8,12 @@ import (
 
 	"github.com/manetbed/manetbed/internal/agenttest"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 func control(route path) *message {
-	m := &message{Packet: ondemand.Control(route[0], route[len(route)-1], controlTTL, 1)}
+	m := &message{Packet: shim.Control(route[0], route[len(route)-1], controlTTL, 1)}
 	m.follow(route, 0)
 	return m
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/dsrwire"
 	"github.com/manetbed/manetbed/internal/packet"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
+	"github.com/manetbed/manetbed/internal/shim"
 )
 
 // Option types (section 6).
@@ -62,7 +62,7 @@ func parse(ip []byte) (*message, error) { return new(parser).parse(ip) }
 
 // parse gives a message that is valid until the next call, but for its ticket and receipt.
 func (m *parser) parse(ip []byte) (*message, error) {
-	p, err := ondemand.Parse(ip)
+	p, err := shim.Parse(ip)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func (m *parser) parse(ip []byte) (*message, error) {
 
 func (m *parser) readPath(b []byte) (route path, ok bool) {
 	start := len(m.addrs)
-	addrs, ok := ondemand.ReadPath(m.addrs, b)
+	addrs, ok := shim.ReadPath(m.addrs, b)
 	if !ok {
 		return nil, false
 	}
@@ -180,7 +180,7 @@ func (m *message) check() error {
 	return nil
 }
 
-func isGroup(addr netip.Addr) bool { return addr.IsMulticast() || addr == ondemand.Broadcast }
+func isGroup(addr netip.Addr) bool { return addr.IsMulticast() || addr == shim.Broadcast }
 
 // encode returns the whole IP packet.
 func (m *message) encode() []byte {

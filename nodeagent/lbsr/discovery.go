@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/manetbed/manetbed/internal/looproute"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -26,7 +27,7 @@ type search struct {
 func (a *agent) discover(t *target, try int) {
 	t.search = search{id: a.nextID(), taught: map[netip.Addr]bool{}}
 	t.floodedAt = a.timers.Now
-	request := looproute.Message{Kind: looproute.KindRequest, ID: t.id, Target: t.addr, Route: ondemand.Path{a.node.Addr}}
+	request := looproute.Message{Kind: looproute.KindRequest, ID: t.id, Target: t.addr, Route: shim.Path{a.node.Addr}}
 	a.jittered(func() { a.broadcast(request) })
 	a.setTimer(t, ondemand.Unsteady(a.node.Rand, ondemand.Backoff(a.RequestTimeout, a.MaxRequestTimeout, try)), func() {
 		if now := a.timers.Now; a.buffer.Has(now, t.addr) || now < t.usedAt+a.IdleTimeout {
@@ -39,7 +40,7 @@ func (a *agent) discover(t *target, try int) {
 }
 
 // learn takes the route of a request that has come back (steps 3 and 5).
-func (a *agent) learn(t *target, route ondemand.Path) {
+func (a *agent) learn(t *target, route shim.Path) {
 	if t.found && !a.multi || len(route) < 3 {
 		return
 	}
@@ -52,7 +53,7 @@ func (a *agent) learn(t *target, route ondemand.Path) {
 
 // wantsLoop rations the LOOPs whose nodes have all been sent one. Those help only after a loss, and
 // in a dense network there is one for almost every link.
-func (s *search) wantsLoop(route ondemand.Path, spare int) bool {
+func (s *search) wantsLoop(route shim.Path, spare int) bool {
 	known := len(s.taught)
 	for _, addr := range route {
 		if len(s.taught) < maxTaught {

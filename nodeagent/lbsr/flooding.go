@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/manetbed/manetbed/internal/looproute"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
+	"github.com/manetbed/manetbed/internal/shim"
 )
 
 type floodKey struct {
@@ -15,17 +15,17 @@ type floodKey struct {
 
 // caches is what a node other than the source knows of one flood (2.1).
 type caches struct {
-	requests []ondemand.Path // the LREQ cache: the ways here from the source
-	wayBack  ondemand.Path   // the LOOP cache: the way from here to the source
-	held     []ondemand.Path // the requests that wait for it
+	requests []shim.Path // the LREQ cache: the ways here from the source
+	wayBack  shim.Path   // the LOOP cache: the way from here to the source
+	held     []shim.Path // the requests that wait for it
 }
 
 // admit adds a request to the LREQ cache. A full one still takes the first request that has passed
 // the target, since the source may get no other.
 func (c *caches) admit(m looproute.Message, maxCopies int) bool {
-	passedTarget := func(p ondemand.Path) bool { return slices.Contains(p, m.Target) }
+	passedTarget := func(p shim.Path) bool { return slices.Contains(p, m.Target) }
 	switch {
-	case slices.ContainsFunc(c.requests, func(p ondemand.Path) bool { return slices.Equal(p, m.Route) }):
+	case slices.ContainsFunc(c.requests, func(p shim.Path) bool { return slices.Equal(p, m.Route) }):
 		return false
 	case len(c.requests) > maxCopies && (!passedTarget(m.Route) || slices.ContainsFunc(c.requests, passedTarget)):
 		return false
@@ -53,7 +53,7 @@ func (a *agent) relayRequest(m looproute.Message) {
 
 // returnRequest writes the whole way back into the request. If each node used its own LOOP cache,
 // two that learnt theirs from crossing LOOPs would hand the request to each other for ever.
-func (a *agent) returnRequest(flood looproute.Message, path, wayBack ondemand.Path) {
+func (a *agent) returnRequest(flood looproute.Message, path, wayBack shim.Path) {
 	m := looproute.Message{Kind: looproute.KindRequest, ID: flood.ID, Target: flood.Target, Route: slices.Concat(path, wayBack), Position: len(path)}
 	if len(m.Route) <= looproute.MaxRoute {
 		a.jittered(func() { a.forward(m) })
@@ -66,7 +66,7 @@ func (a *agent) relayLoop(m looproute.Message) {
 		rest := m.Route[m.Position:]
 		c.wayBack = rest.WithoutCycles()
 		for _, path := range c.held {
-			if r := (looproute.Rider{Path: path, Joined: m.Position}); m.Size()+r.Size() <= ondemand.MaxBody && len(path)+len(rest) <= looproute.MaxRoute {
+			if r := (looproute.Rider{Path: path, Joined: m.Position}); m.Size()+r.Size() <= shim.MaxBody && len(path)+len(rest) <= looproute.MaxRoute {
 				m.Riders = append(m.Riders, r)
 			} else {
 				a.returnRequest(m, path, c.wayBack)

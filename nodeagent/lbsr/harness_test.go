@@ -13,8 +13,8 @@ import (
 	"github.com/manetbed/manetbed/internal/agenttest"
 	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 var both = []nodeagent.Definition{Definition(), MultiRouteDefinition()}
@@ -35,14 +35,14 @@ func equal[T comparable](t testing.TB, what string, got, want T) {
 // Nodes are letters, as in the paper: S is the source and D the target.
 func addrOf(letter byte) netip.Addr { return address.IPv4(int(letter)) }
 
-func pathOf(letters string) (path ondemand.Path) {
+func pathOf(letters string) (path shim.Path) {
 	for _, letter := range []byte(letters) {
 		path = append(path, addrOf(letter))
 	}
 	return path
 }
 
-func lettersOf(path ondemand.Path) string {
+func lettersOf(path shim.Path) string {
 	var letters []byte
 	for _, addr := range path {
 		node, _ := address.NodeOfIP(addr)
@@ -56,9 +56,9 @@ func datagram(to netip.Addr) []byte {
 }
 
 func encode(m looproute.Message) []byte {
-	p := ondemand.Control(addrOf('S'), m.Target, 1, 1)
+	p := shim.Control(addrOf('S'), m.Target, 1, 1)
 	if m.Kind == looproute.KindData {
-		p, _ = ondemand.Own(datagram(m.Target))
+		p, _ = shim.Own(datagram(m.Target))
 	}
 	p.Kind, p.Body = uint8(m.Kind), m.Append(nil)
 	return p.Append(nil, packet.ProtoLBSR)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -108,7 +109,7 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 }
 
 // carry takes data one hop further, or delivers it.
-func (a *agent) carry(p ondemand.Packet, m looproute.Message) {
+func (a *agent) carry(p shim.Packet, m looproute.Message) {
 	a.observe(m)
 	if m.Target == a.node.Addr {
 		a.out = p.AppendData(a.out[:0])
@@ -125,16 +126,16 @@ func (a *agent) forward(m looproute.Message) {
 	m.Position++
 	next := m.Route[m.Position]
 	a.lastPacket++
-	a.transmit(next, ondemand.Control(a.node.Addr, next, 1, a.lastPacket), m)
+	a.transmit(next, shim.Control(a.node.Addr, next, 1, a.lastPacket), m)
 }
 
 func (a *agent) broadcast(m looproute.Message) {
 	m.Position = len(m.Route)
 	a.lastPacket++
-	a.transmit(netip.Addr{}, ondemand.Control(a.node.Addr, ondemand.Broadcast, 1, a.lastPacket), m)
+	a.transmit(netip.Addr{}, shim.Control(a.node.Addr, shim.Broadcast, 1, a.lastPacket), m)
 }
 
-func (a *agent) transmit(neighbor netip.Addr, p ondemand.Packet, m looproute.Message) {
+func (a *agent) transmit(neighbor netip.Addr, p shim.Packet, m looproute.Message) {
 	a.body = m.Append(a.body[:0])
 	p.Kind, p.Body = uint8(m.Kind), a.body
 	a.out = p.Append(a.out[:0], packet.ProtoLBSR)

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/looproute"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 func TestSection21ARelayBroadcastsHoldsPiggybacksAndUnicasts(t *testing.T) {
@@ -151,7 +151,7 @@ func TestHeldRequestsAreBoundedAndNoneIsLostForLackOfRoom(t *testing.T) {
 	m.hears(flooded(1, "SD")).hears(flooded(1, "SDA")).hears(at(looproute.KindLoop, 1, "SMS", 1))
 	_, first, err := looproute.ParsePacket(m.Sent[0].Packet)
 	equal(t, "error", err, nil)
-	equal(t, "riders", len(first.Riders), (ondemand.MaxBody-20)/10)
+	equal(t, "riders", len(first.Riders), (shim.MaxBody-20)/10)
 	equal(t, "requests returned", len(first.Riders)+len(m.Sent)-1, m.MaxCopies+1)
 	m.Sent = m.Sent[len(m.Sent)-1:]
 	m.sends("LREQ SDM>S")

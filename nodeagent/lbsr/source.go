@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/looproute"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -37,7 +38,7 @@ func (a *agent) setTimer(t *target, wait time.Duration, call func()) {
 // Unrouted implements [nodeagent.OnDemand].
 func (a *agent) Unrouted(now time.Duration, ip []byte) {
 	a.timers.Enter(now)
-	p, err := ondemand.Own(ip)
+	p, err := shim.Own(ip)
 	if err != nil || p.Dst == a.node.Addr {
 		return
 	}
@@ -58,7 +59,7 @@ func (a *agent) Unrouted(now time.Duration, ip []byte) {
 	}
 }
 
-func (a *agent) sendData(t *target, p ondemand.Packet) {
+func (a *agent) sendData(t *target, p shim.Packet) {
 	m := t.message(looproute.KindData)
 	m.Position, t.sentAt = 1, a.timers.Now
 	a.transmit(m.Route[1], p, m)
@@ -107,7 +108,7 @@ func (a *agent) resume(t *target) {
 		a.forward(t.message(looproute.KindStart))
 	}
 	for _, ip := range a.buffer.Take(now, t.addr) {
-		if p, err := ondemand.Own(ip); err == nil {
+		if p, err := shim.Own(ip); err == nil {
 			t.usedAt = now
 			a.sendData(t, p)
 		}

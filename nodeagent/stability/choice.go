@@ -6,9 +6,9 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/internal/steadiness"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 var unlimited = nodeagent.BitRate(math.Inf(1))
@@ -17,13 +17,13 @@ func orUnlimited(rate nodeagent.BitRate) nodeagent.BitRate { return cmp.Or(rate,
 
 // candidate is a path from a source, with what its links were found to be.
 type candidate struct {
-	path ondemand.Path
+	path shim.Path
 	steadiness.Score
 	rate nodeagent.BitRate // of the slowest link
 }
 
 func startAt(source netip.Addr) candidate {
-	return candidate{path: ondemand.Path{source}, rate: unlimited}
+	return candidate{path: shim.Path{source}, rate: unlimited}
 }
 
 func (c candidate) hops() int { return len(c.path) - 1 }

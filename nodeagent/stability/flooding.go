@@ -3,8 +3,8 @@ package stability
 import (
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // flood is what a node keeps about one try of a discovery.
@@ -94,7 +94,7 @@ func (a *agent) collect(f *flood, m request) {
 }
 
 // acknowledge repeats the ACK until the source uses a route, since a lost one costs a whole flood.
-func (a *agent) acknowledge(back ondemand.Path, request stamp) {
+func (a *agent) acknowledge(back shim.Path, request stamp) {
 	r := a.setRoute(back)
 	var try func(left int)
 	try = func(left int) {

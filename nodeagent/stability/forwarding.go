@@ -3,14 +3,14 @@ package stability
 import (
 	"time"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // Unrouted implements [nodeagent.OnDemand].
 func (a *agent) Unrouted(now time.Duration, ip []byte) {
 	a.timers.Enter(now)
-	p, err := ondemand.Own(ip)
+	p, err := shim.Own(ip)
 	if err == nil && !p.HasData() {
 		err = errPayload
 	}
@@ -26,7 +26,7 @@ func (a *agent) Unrouted(now time.Duration, ip []byte) {
 	a.startSearch(p.Dst, nodeagent.Discovery)
 }
 
-func (a *agent) sendData(r *route, p ondemand.Packet) {
+func (a *agent) sendData(r *route, p shim.Packet) {
 	r.usedAt, r.carried, p.Kind = a.now(), true, kindData
 	if a.now() >= r.nextCheck {
 		a.check(r) // first, or a full queue would drop it for the packet's sake
@@ -34,11 +34,11 @@ func (a *agent) sendData(r *route, p ondemand.Packet) {
 	a.send(r.path[1], p, routed{position: 1, path: r.path})
 }
 
-func (a *agent) sendControl(kind uint8, value uint32, path ondemand.Path) {
+func (a *agent) sendControl(kind uint8, value uint32, path shim.Path) {
 	a.send(path[1], a.control(last(path), maxHops, kind), routed{value, 1, path})
 }
 
-func (a *agent) receiveRouted(p ondemand.Packet, m routed, frame nodeagent.Frame) error {
+func (a *agent) receiveRouted(p shim.Packet, m routed, frame nodeagent.Frame) error {
 	if m.path[m.position] != a.addr || m.path[m.position-1] != frame.From || last(m.path) != p.Dst {
 		return errPosition
 	}

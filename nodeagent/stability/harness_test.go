@@ -9,9 +9,9 @@ import (
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/agenttest"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/internal/steadiness"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 func equal[T comparable](t testing.TB, what string, got, want T) {
@@ -83,7 +83,7 @@ func (l *lone) hear(from int, ip []byte) {
 // sent returns the bodies of the packets of one kind.
 func (l *lone) sent(kind uint8) (bodies [][]byte) {
 	for _, s := range l.Sent {
-		if p, _ := ondemand.Parse(s.Packet); p.Kind == kind {
+		if p, _ := shim.Parse(s.Packet); p.Kind == kind {
 			bodies = append(bodies, p.Body)
 		}
 	}
@@ -92,7 +92,7 @@ func (l *lone) sent(kind uint8) (bodies [][]byte) {
 
 // packetOf makes a packet from node 1 to node 0.
 func packetOf(kind uint8, m message) []byte {
-	p := ondemand.Control(address.IPv4(1), address.IPv4(0), 64, 1)
+	p := shim.Control(address.IPv4(1), address.IPv4(0), 64, 1)
 	if p.Kind, p.Body = kind, m.append(nil); kind == kindData {
 		p.Next, p.Payload = packet.ProtoUDP, make([]byte, 8)
 	}

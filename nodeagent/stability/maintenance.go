@@ -4,8 +4,8 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // The paper leaves it to the upper layer to miss an acknowledgement and ask for a new discovery (V.A).
@@ -46,7 +46,7 @@ func (a *agent) Failed(now time.Duration, neighbor netip.Addr, ip []byte) {
 		return
 	}
 	a.breakLink(a.addr, neighbor)
-	p, err := ondemand.Parse(ip)
+	p, err := shim.Parse(ip)
 	if err != nil || p.Kind != kindData && p.Kind != kindCheck {
 		return
 	}

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // lost stands for a probe that did not arrive.
@@ -37,7 +37,7 @@ func TestTheIndexAtItsEdges(t *testing.T) {
 	}
 }
 
-func pathOf(nodes ...int) (path ondemand.Path) {
+func pathOf(nodes ...int) (path shim.Path) {
 	for _, node := range nodes {
 		path = append(path, address.IPv4(node))
 	}

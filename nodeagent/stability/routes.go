@@ -7,13 +7,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // route is an entry of the routing-path table (V.A).
 type route struct {
-	path      ondemand.Path // from this node on
+	path      shim.Path     // from this node on
 	usedAt    time.Duration // when it was made, or last carried a packet
 	carried   bool
 	nextCheck time.Duration // a packet from then on sets off a check
@@ -32,7 +33,7 @@ func (a *agent) routeTo(target netip.Addr) *route {
 	return r
 }
 
-func (a *agent) setRoute(path ondemand.Path) *route {
+func (a *agent) setRoute(path shim.Path) *route {
 	target := last(path)
 	if old := a.routeTo(target); old != nil {
 		if !slices.Equal(old.path, path) && a.inUse(old) {
@@ -62,7 +63,7 @@ func (a *agent) inUse(r *route) bool {
 	return r.check.Pending() || r.carried && a.now()-r.usedAt < a.CheckInterval
 }
 
-func (r *route) isReverseOf(path ondemand.Path) bool {
+func (r *route) isReverseOf(path shim.Path) bool {
 	if len(path) != len(r.path) {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -88,7 +89,7 @@ func (a *agent) hears(n *neighbor) bool {
 	return n.heardAt >= start-a.SampleLifetime-a.SampleWindow
 }
 
-func (a *agent) heard() (addrs ondemand.Path) {
+func (a *agent) heard() (addrs shim.Path) {
 	for _, n := range a.neighbors {
 		if a.hears(n) {
 			addrs = append(addrs, n.addr)

@@ -3,6 +3,7 @@ package stability
 import (
 	"net/netip"
 
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -70,7 +71,7 @@ func (a *agent) endSearch(r *route) {
 		a.host.Note(nodeagent.Found, target)
 	}
 	for _, ip := range a.waiting.Take(a.now(), target) {
-		if p, err := ondemand.Own(ip); err == nil {
+		if p, err := shim.Own(ip); err == nil {
 			a.sendData(r, p)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
 	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
@@ -88,7 +89,7 @@ func (a *agent) Receive(now time.Duration, frame nodeagent.Frame) {
 }
 
 func (a *agent) receive(frame nodeagent.Frame) error {
-	p, err := ondemand.Parse(frame.Packet)
+	p, err := shim.Parse(frame.Packet)
 	if err != nil {
 		return err
 	}
@@ -124,9 +125,9 @@ func (a *agent) clock() stamp { return a.epoch + stamp(a.now().Milliseconds()) }
 
 func (a *agent) jitter() time.Duration { return ondemand.Jitter(a.rand, a.MaxJitter) }
 
-func (a *agent) control(to netip.Addr, ttl, kind uint8) ondemand.Packet {
+func (a *agent) control(to netip.Addr, ttl, kind uint8) shim.Packet {
 	a.packetID++
-	p := ondemand.Control(a.addr, to, ttl, a.packetID)
+	p := shim.Control(a.addr, to, ttl, a.packetID)
 	p.Kind = kind
 	return p
 }
@@ -135,10 +136,10 @@ func (a *agent) control(to netip.Addr, ttl, kind uint8) ondemand.Packet {
 type message interface{ append(b []byte) []byte }
 
 func (a *agent) broadcast(kind uint8, m message) {
-	a.send(netip.Addr{}, a.control(ondemand.Broadcast, 1, kind), m)
+	a.send(netip.Addr{}, a.control(shim.Broadcast, 1, kind), m)
 }
 
-func (a *agent) send(neighbor netip.Addr, p ondemand.Packet, m message) {
+func (a *agent) send(neighbor netip.Addr, p shim.Packet, m message) {
 	a.body = m.append(a.body[:0])
 	p.Body = a.body
 	a.out = p.Append(a.out[:0], packet.ProtoStability)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 func TestALaterCopyIsRelayedOnlyIfBetterAndOnlySoOften(t *testing.T) {
@@ -150,7 +150,7 @@ func TestMalformedPacketsAreCountedAndDropped(t *testing.T) {
 
 func FuzzParsers(f *testing.F) {
 	for _, ip := range soundPackets() {
-		p, _ := ondemand.Parse(ip)
+		p, _ := shim.Parse(ip)
 		f.Add(p.Body)
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
@@ -184,7 +184,7 @@ func FuzzReceive(f *testing.F) {
 		l.wait(2 * time.Minute)
 		equal(t, "timers left", l.timers.Len(), 0)
 		for _, s := range l.Sent {
-			if _, err := ondemand.Parse(s.Packet); err != nil || s.Packet[9] != packet.ProtoStability {
+			if _, err := shim.Parse(s.Packet); err != nil || s.Packet[9] != packet.ProtoStability {
 				t.Errorf("sent %x: %v", s.Packet, err)
 			}
 		}

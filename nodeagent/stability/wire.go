@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/manetbed/manetbed/internal/packet"
+	"github.com/manetbed/manetbed/internal/shim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/nodeagent/internal/ondemand"
 )
 
 // The kinds of message, in the shim's own byte.
@@ -63,7 +63,7 @@ type probe struct {
 }
 
 func (m probe) append(b []byte) []byte {
-	b = be.AppendUint32(ondemand.Path{m.flood.source}.Append(b), uint32(m.flood.stamp))
+	b = be.AppendUint32(shim.Path{m.flood.source}.Append(b), uint32(m.flood.stamp))
 	return append(be.AppendUint16(b, m.burst), m.index, m.count)
 }
 
@@ -84,11 +84,11 @@ type request struct {
 	stamp  stamp
 	candidate
 	burst uint16
-	heard ondemand.Path
+	heard shim.Path
 }
 
 func (m request) append(b []byte) []byte {
-	b = be.AppendUint32(ondemand.Path{m.target}.Append(b), uint32(m.stamp))
+	b = be.AppendUint32(shim.Path{m.target}.Append(b), uint32(m.stamp))
 	b = be.AppendUint32(be.AppendUint32(b, math.Float32bits(float32(m.rate))), uint32(m.Sum))
 	b = append(be.AppendUint16(b, m.burst), uint8(m.hops()), uint8(m.Stable))
 	return m.heard.Append(m.path.Append(b))
@@ -102,7 +102,7 @@ func parseRequest(b []byte) (request, error) {
 	m.rate = nodeagent.BitRate(math.Float32frombits(be.Uint32(b[8:])))
 	m.Sum, m.Stable = index(be.Uint32(b[12:])), int(b[19])
 	hops := int(b[18])
-	addrs, whole := ondemand.ReadPath(nil, b[requestLen:])
+	addrs, whole := shim.ReadPath(nil, b[requestLen:])
 	if !whole || len(addrs) <= hops {
 		return request{}, errLength
 	}
@@ -120,7 +120,7 @@ func parseRequest(b []byte) (request, error) {
 type routed struct {
 	value    uint32 // a stamp; in an ERROR, the neighbour that failed
 	position int    // in the path, of the node that is to receive this frame
-	path     ondemand.Path
+	path     shim.Path
 }
 
 func (m routed) append(b []byte) []byte {
@@ -131,7 +131,7 @@ func parseRouted(b []byte) (routed, error) {
 	if len(b) < routedLen {
 		return routed{}, errLength
 	}
-	path, whole := ondemand.ReadPath(make(ondemand.Path, 0, len(b)/4), b[routedLen:])
+	path, whole := shim.ReadPath(make(shim.Path, 0, len(b)/4), b[routedLen:])
 	m := routed{be.Uint32(b), int(b[4]), path}
 	switch {
 	case !whole:
@@ -146,7 +146,7 @@ func parseRouted(b []byte) (routed, error) {
 
 func readAddr(b []byte) netip.Addr { return netip.AddrFrom4([4]byte(b)) }
 
-func isSimple(path ondemand.Path) bool {
+func isSimple(path shim.Path) bool {
 	for i, addr := range path {
 		if slices.Contains(path[:i], addr) {
 			return false
@@ -155,7 +155,7 @@ func isSimple(path ondemand.Path) bool {
 	return true
 }
 
-func last(path ondemand.Path) netip.Addr { return path[len(path)-1] }
+func last(path shim.Path) netip.Addr { return path[len(path)-1] }
 
 func reportMessages(payload []byte, report func(name string, size int)) {
 	if len(payload) < packet.ShimLen {

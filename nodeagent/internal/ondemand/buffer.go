@@ -1,3 +1,4 @@
+// Package ondemand holds what the protocols that find routes on demand have in common.
 package ondemand
 
 import (
