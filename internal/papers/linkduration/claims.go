@@ -11,7 +11,7 @@ import (
 
 // counterexamples is exact, since one would refute a theorem.
 func counterexamples(samples []float64) stats.Estimate {
-	e := stats.Exact(float64(countAbove(samples, 0)))
+	e := stats.Exact(float64(countPositive(samples)))
 	e.N = len(samples)
 	return e
 }
@@ -81,7 +81,7 @@ func flapClaims(f flapResults) []study.Claim {
 	}, {
 		Text: "With the snap, widely spread births flap only sporadically", Paper: "none but sporadic cases",
 		Measure:  "% of runs that flap, births over 16 minutes, 2 to 10 links",
-		Measured: stats.Share(countAbove(widest, 0), len(widest)).Scaled(100, 0), Rule: study.Below(5),
+		Measured: stats.Share(countPositive(widest), len(widest)).Scaled(100, 0), Rule: study.Below(5),
 	}, {
 		Text: "With the snap, flaps are few overall", Paper: "few", Measure: "flaps a run, over all spreads and lengths",
 		Measured: stats.Mean(f.each(count, figure7Points(allSpreads()...)...)), Rule: study.Below(1),

@@ -20,7 +20,7 @@ func (f flapResults) report(s *study.Study) {
 		counts := f.each(count, p)
 		mean := stats.Mean(counts)
 		rows = append(rows, []any{
-			string(p.variant), p.links, p.spread, mean.N, countAbove(counts, 0),
+			string(p.variant), p.links, p.spread, mean.N, countPositive(counts),
 			mean.Mean, mean.Low, mean.High, slices.Max(counts), stats.Mean(f.each(onset, p)).Mean,
 		})
 	}

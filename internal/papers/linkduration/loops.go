@@ -122,7 +122,7 @@ func (l loopResults) report(s *study.Study) {
 		counts := l.between(interval, interval)
 		mean := stats.Mean(counts)
 		series.Points = append(series.Points, figure.Point{X: float64(interval), Y: mean})
-		rows = append(rows, []any{interval, mean.N, countAbove(counts, 0), mean.Mean, mean.Low, mean.High})
+		rows = append(rows, []any{interval, mean.N, countPositive(counts), mean.Mean, mean.Low, mean.High})
 	}
 	for i, onset := range l.onsets() {
 		onsets = append(onsets, []any{i + 1, l.batch, onset})
@@ -135,9 +135,9 @@ func (l loopResults) report(s *study.Study) {
 	})
 }
 
-func countAbove(samples []float64, bound float64) (count int) {
+func countPositive(samples []float64) (count int) {
 	for _, sample := range samples {
-		if sample > bound {
+		if sample > 0 {
 			count++
 		}
 	}
