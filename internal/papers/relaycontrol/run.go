@@ -13,7 +13,7 @@ import (
 
 // run is the experiment of the paper's Figures 4 to 6.
 func run(ctx context.Context, s *study.Study) error {
-	counts := study.Size(s, []int{40, 100}, []int{40, 80})
+	counts := study.Size(s, []int{40, 60, 80, 100}, []int{40, 80})
 	duration, seeds := study.Size(s, 3000*time.Second, 30*time.Second), study.Size(s, 5, 3)
 	var points []point
 	for _, nodes := range counts {
