@@ -17,6 +17,7 @@ type setting struct {
 	quality   plan.Quality
 	signal    units.DBm
 	hasSignal bool
+	gone      bool
 }
 
 // effective holds the jitter at the delay. The setting keeps the jitter as given, for when the delay
@@ -27,7 +28,7 @@ func (s setting) effective() plan.Quality {
 }
 
 func (s setting) with(c plan.LinkChange) setting {
-	s.hasSignal = s.hasSignal || c.Signal != nil
+	s.hasSignal, s.gone = s.hasSignal || c.Signal != nil, c.Gone
 	take(&s.signal, c.Signal)
 	take(&s.quality.Loss, c.Loss)
 	take(&s.quality.Delay, c.Delay)
@@ -58,7 +59,7 @@ func newScript(p *plan.Plan) script {
 	}
 	if !p.Geometric {
 		for _, link := range p.Links {
-			s.settings[pair{link.From, link.To}] = setting{link.Quality, link.Signal, true}
+			s.settings[pair{link.From, link.To}] = setting{link.Quality, link.Signal, true, link.Gone}
 		}
 	}
 	return s
@@ -72,7 +73,7 @@ func (s *script) setting(from, to int) setting {
 	if given, ok := s.settings[pair{from, to}]; ok {
 		return given
 	}
-	return setting{s.plan.Nodes[from].Radio.Quality, graphSignal, !s.plan.Geometric}
+	return setting{s.plan.Nodes[from].Radio.Quality, graphSignal, !s.plan.Geometric, false}
 }
 
 // Apply carries out an event at a time, and returns the changes as Advance does. Events that are not
@@ -131,7 +132,7 @@ func (t *Table) alter(from, to int, change plan.LinkChange) {
 	after := before.with(change)
 	t.script.settings[pair{from, to}] = after
 	before.quality, after.quality = before.effective(), after.effective()
-	if i, exists := t.find(from, to); exists && after != before {
+	if i, exists := t.find(from, to); exists && after != before && !after.gone {
 		t.out[from][i].Quality = after.quality
 		t.changes = append(t.changes, Change{from, to, Altered})
 	}

@@ -149,7 +149,7 @@ func (t *Table) Len() int { return t.count }
 // not their link is up. It is minus infinity for a pair that a graph does not join, between
 // different frequencies, and beyond a disc. Shadowing and walls count; fading does not.
 func (t *Table) Signal(from, to int) units.DBm {
-	if s := t.script.settings[pair{from, to}]; s.hasSignal {
+	if s := t.script.settings[pair{from, to}]; s.hasSignal && !s.gone {
 		return s.signal
 	}
 	if t.geometry == nil {
@@ -158,14 +158,17 @@ func (t *Table) Signal(from, to int) units.DBm {
 	return t.geometry.radio.Signal(from, to, t.geometry.distance(from, to), t.geometry.gain(from, to))
 }
 
-// Position is where a node is at the table's current time. By graph it is the node's given start, or
-// else the origin.
+// Position is where a node is at the table's current time. By graph it is where a file places the node,
+// or else the origin.
 func (t *Table) Position(node int) units.Point {
 	if t.geometry != nil {
 		return t.geometry.position(node)
 	}
-	if start := t.plan.Nodes[node].Mobility.Start; start != nil {
-		return *start
+	switch m := &t.plan.Nodes[node].Mobility; {
+	case m.Model == plan.Path:
+		return m.Path.At(t.now)
+	case m.Start != nil:
+		return *m.Start
 	}
 	return units.Point{}
 }
@@ -195,8 +198,8 @@ func (t *Table) refresh(from, to int) {
 		t.set(from, to, t.geometry.inReach(from, to))
 		return
 	}
-	_, joined := t.script.settings[pair{from, to}]
-	t.set(from, to, joined)
+	s, joined := t.script.settings[pair{from, to}]
+	t.set(from, to, joined && !s.gone)
 }
 
 // set makes a link exist if the listener is in reach and the script allows it, and otherwise not.

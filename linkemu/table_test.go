@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/linkemu/mobility"
@@ -160,7 +161,7 @@ func motley(seed int64, r *rand.Rand) *plan.Plan {
 		case 1:
 			node.Mobility.Model = plan.Path
 			for at := -2 * time.Second; at < 30*time.Second; at += time.Duration(r.IntN(3)) * 2 * time.Second {
-				node.Mobility.Path = append(node.Mobility.Path, plan.Fix{At: at, Position: latticePoint(r)})
+				node.Mobility.Path.Append(plan.Fix{At: at, Position: latticePoint(r)})
 			}
 		default:
 			node.Mobility.Speed.Max, node.Mobility.Pause.Max = 150, 2*time.Second
@@ -253,9 +254,9 @@ func compareWithAllPairs(t *testing.T, seeds int64, propagation plan.Propagation
 func TestNodesWalkingAbreastAtTheEdgeStayLinked(t *testing.T) {
 	p := walkers(2, 0)
 	for i, x := range []units.Metres{5e6 + 0.1, 5e6 + 250.1} {
-		p.Nodes[i].Mobility = plan.Mobility{Model: plan.Path, Path: []plan.Fix{
+		p.Nodes[i].Mobility = plan.Mobility{Model: plan.Path, Path: track.Of([]plan.Fix{
 			{Position: units.Point{X: x}}, {At: 7 * time.Second, Position: units.Point{X: x + 33.3, Y: 9}},
-		}}
+		}...)}
 	}
 	table := linkemu.NewTable(p)
 	for now := time.Duration(0); now < 8*time.Second; now += linkemu.Tick {

@@ -122,7 +122,7 @@ func (r *resolver) channel() {
 		return
 	}
 	for _, link := range r.plan.Links {
-		if to := &r.plan.Nodes[link.To]; link.Signal < to.Radio.Sensitivity {
+		if to := &r.plan.Nodes[link.To]; !link.Gone && link.Signal < to.Radio.Sensitivity {
 			r.warn("links", "the link from %s to %s is weaker than the sensitivity of %s, so under mac: csma it may carry nothing; raise its rssi, or lower sensitivity",
 				r.plan.Nodes[link.From].Name, to.Name, show(to.Radio.Sensitivity))
 			return

@@ -89,6 +89,9 @@ func (r *report) decode(n *yaml.Node, v reflect.Value, p path) {
 		c := r.coordinates(n, p, 2, "[width, height]")
 		*target = Area{c[0], c[1]}
 		return
+	case *map[string]string:
+		*target = r.decodeNames(n, p)
+		return
 	case *any:
 		*target = plain(n)
 		return
@@ -129,6 +132,20 @@ func (r *report) coordinates(n *yaml.Node, p path, most int, form string) (value
 		}
 	}
 	return values
+}
+
+func (r *report) decodeNames(n *yaml.Node, p path) map[string]string {
+	if n.Kind != yaml.MappingNode {
+		r.fail(p, "%s needs a name for each id; write it as in {0: alice, 1: bob}", p.name())
+		return nil
+	}
+	names := map[string]string{}
+	for i := 0; i < len(n.Content); i += 2 {
+		var name string
+		r.decode(n.Content[i+1], reflect.ValueOf(&name).Elem(), p.key(n.Content[i].Value))
+		names[n.Content[i].Value] = name
+	}
+	return names
 }
 
 // decodeList takes one scalar for a list of one.

@@ -52,7 +52,7 @@ func (d *document) parse(text []byte) {
 	case d.root == nil:
 		d.failAt(place{line: 1, column: 1}, "", `the file is empty; "manetbed new" writes a scenario to start from`)
 	case d.root.Kind != yaml.MappingNode:
-		d.failAt(d.placeOf(d.root), "", `this is not a scenario, an ns-2 trace or a meshnet-lab graph; a scenario has keys such as "duration: 1m"`)
+		d.failAt(d.placeOf(d.root), "", `this is neither a scenario nor a file that can be imported; a scenario has keys such as "duration: 1m", and --set mobility.format=NAME or topology.format=NAME names a format`)
 	default:
 		d.root = d.expand(d.root, 0, false)
 	}
@@ -88,6 +88,13 @@ func (d *document) placeOf(n *yaml.Node) place {
 
 // expand returns a deep copy with aliases and merge keys written out, and keys in lower case.
 func (d *document) expand(n *yaml.Node, depth int, aliased bool) *yaml.Node {
+	return d.expandUnder("", n, depth, aliased)
+}
+
+// idsKey is the one key whose own keys are a user's text, and so keep their letter case.
+const idsKey = "names"
+
+func (d *document) expandUnder(key string, n *yaml.Node, depth int, aliased bool) *yaml.Node {
 	if n.Kind == yaml.AliasNode {
 		n, aliased = n.Alias, true
 	}
@@ -108,21 +115,27 @@ func (d *document) expand(n *yaml.Node, depth int, aliased bool) *yaml.Node {
 		}
 		return &out
 	}
-	for _, child := range n.Content {
-		out.Content = append(out.Content, d.expand(child, depth+1, aliased))
+	for i, child := range n.Content {
+		var childKey string
+		if n.Kind == yaml.MappingNode && i%2 == 1 {
+			childKey = n.Content[i-1].Value
+		}
+		out.Content = append(out.Content, d.expandUnder(childKey, child, depth+1, aliased))
 	}
 	if out.Kind == yaml.MappingNode {
-		d.mergeKeys(&out)
+		d.mergeKeys(&out, strings.EqualFold(key, idsKey))
 	}
 	return &out
 }
 
-func (d *document) mergeKeys(mapping *yaml.Node) {
+func (d *document) mergeKeys(mapping *yaml.Node, keepCase bool) {
 	var own, merged []*yaml.Node
 	seen := map[string]*yaml.Node{}
 	for i := 0; i < len(mapping.Content); i += 2 {
 		key, value := mapping.Content[i], mapping.Content[i+1]
-		key.Value = strings.ToLower(strings.TrimSpace(key.Value))
+		if key.Value = strings.TrimSpace(key.Value); !keepCase {
+			key.Value = strings.ToLower(key.Value)
+		}
 		switch {
 		case key.Kind != yaml.ScalarNode:
 			d.failAt(d.placeOf(key), "", "a key must be a word; check the brackets")

@@ -1,22 +1,16 @@
 package topologies
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/formats"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
-// An edge is one direction that a topology brings.
-type edge struct {
-	pair
-	loss *Ratio
-}
-
 // topology adds the nodes of an imported or generated graph, and returns its edges.
-func (r *resolver) topology() []edge {
+func (r *resolver) topology() []formats.Link {
 	t := r.s.Topology
 	refuseOthers := func(form string, allowed ...string) {
 		for _, key := range keysGiven(*t) {
@@ -27,9 +21,8 @@ func (r *resolver) topology() []edge {
 	}
 	switch {
 	case t.File != "":
-		refuseOthers("a file", "file", "quality")
-		t.Quality = cmp.Or(t.Quality, new(false))
-		return r.importGraph(t.File, *t.Quality)
+		refuseOthers("a file", append([]string{"file", "quality", "directed", "tx_power"}, sourceKeys...)...)
+		return r.importGraph()
 	case t.Shape == "":
 		r.fail("topology", "topology needs a file or a shape; write it as in {shape: grid, size: [5, 5]}")
 		return nil
@@ -83,8 +76,8 @@ func (r *resolver) shapeSize(t Topology) int {
 	return int(count)
 }
 
-func shapeEdges(t Topology, count int) (edges []edge) {
-	join := func(a, b int) { edges = append(edges, edge{pair: pair{a, b}}, edge{pair: pair{b, a}}) }
+func shapeEdges(t Topology, count int) (edges []formats.Link) {
+	join := func(a, b int) { edges = append(edges, formats.Link{From: a, To: b}, formats.Link{From: b, To: a}) }
 	for i := 1; i < count; i++ {
 		switch t.Shape {
 		case "line", "ring":
@@ -114,11 +107,11 @@ func shapeEdges(t Topology, count int) (edges []edge) {
 }
 
 // graph makes the links: the topology's, changed and added to by the scenario's own.
-func (r *resolver) graph(edges []edge) {
+func (r *resolver) graph(edges []formats.Link) {
 	r.refuseGeometry()
 	for _, e := range edges {
-		link := r.link(e.pair)
-		link.Quality.Loss = valueOr(e.loss, link.Quality.Loss)
+		link := r.link(pair{e.From, e.To})
+		*link = r.lay(*link, e)
 	}
 	listed := map[pair]bool{}
 	for i, own := range r.s.Links {
@@ -139,6 +132,10 @@ func (r *resolver) graph(edges []edge) {
 			link.Signal = valueOr(own.RSSI, link.Signal)
 			link.Quality = r.quality(p, own.Quality, link.Quality)
 		}
+	}
+	if r.graphFile != nil {
+		r.placeGraph()
+		r.replay(listed)
 	}
 }
 

@@ -6,19 +6,16 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
-	"github.com/manetbed/manetbed/internal/formats/meshnet"
-	"github.com/manetbed/manetbed/internal/formats/ns2"
+	"github.com/manetbed/manetbed/internal/formats"
+	"github.com/manetbed/manetbed/internal/formats/known"
 	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
 )
 
-const (
-	maxGraphSize = 128 << 20
-	zeroStops    = "stop"
-	zeroJumps    = "jump"
-)
+const maxSiblingSize = 1 << 20
 
 // An input is an imported file, as it was when it was read.
 type input struct {
@@ -26,9 +23,10 @@ type input struct {
 	info fs.FileInfo
 }
 
-type traceKey struct {
-	file  string
-	jumps bool
+// An imported is a file that has been read.
+type imported struct {
+	*formats.Contents
+	format *formats.Format
 }
 
 // shownPath is where a file that the scenario names lies, seen from the working folder.
@@ -84,65 +82,92 @@ func nearestFile(missing string) string {
 	return ""
 }
 
-// trace reads the movement file of the mobility at p, once. It returns nil after a fault.
-func (r *resolver) trace(p path, m Mobility) *ns2.Trace {
-	key := traceKey{m.Trace, strings.EqualFold(m.SpeedZero, zeroJumps)}
-	if trace, tried := r.traces[key]; tried {
-		return trace
-	}
-	r.traces[key] = nil
-	r.importFile(p.key("trace"), m.Trace, func(text *textfile.Reader, warn func(string)) error {
-		trace, err := ns2.Read(text, key.jumps)
-		if err != nil {
+// importContents reads the file named at p, for its movement or for its links. It returns nil after a fault.
+func (r *resolver) importContents(p path, name, format string, kind formats.Kind, o formats.Options) (file *imported) {
+	o.Section, o.Sibling = p.parent().name(), siblingOf(r.shownPath(name))
+	r.importFile(p, name, func(text *textfile.Reader, warn func(string)) error {
+		read := &imported{format: known.Named(format)}
+		if read.format == nil {
+			read.format, _ = known.Recognise(text.Head())
+		}
+		if read.format == nil {
+			return unknownFormat(text, o.Section)
+		}
+		var err error
+		if read.Contents, err = read.format.Read(text, o); err != nil {
 			return err
 		}
-		for _, warning := range trace.Warnings {
-			warn(warning)
+		if err := read.suit(kind); err != nil {
+			return err
 		}
-		if trace.LooksLikeJumps && m.SpeedZero == "" {
-			warn("most setdest lines have speed 0, which stops a node; if CORE wrote this file, set mobility.speed_zero=jump")
+		if remarks := read.remarks(text); remarks != "" {
+			warn(remarks)
 		}
-		r.traces[key] = trace
+		file = read
 		return nil
 	})
-	return r.traces[key]
+	return file
 }
 
-func (r *resolver) importGraph(name string, quality bool) (edges []edge) {
-	r.importFile("topology.file", name, func(text *textfile.Reader, warn func(string)) error {
-		all, err := text.All(maxGraphSize, warn)
-		if err != nil {
-			return err
-		}
-		graph, err := meshnet.Read(all, quality)
-		if err != nil {
-			return err
-		}
-		for _, warning := range graph.Warnings {
-			warn(warning)
-		}
-		for _, id := range graph.IDs {
-			if !r.addNode("topology.file", r.importedName(id), id, -1) {
-				return nil
-			}
-		}
-		rated := false
-		for _, link := range graph.Links {
-			ends := pair{link.Source, link.Target}
-			edges = append(edges, edge{ends, lossOf(link.Forward)}, edge{ends.reversed(), lossOf(link.Back)})
-			rated = rated || link.Forward != nil || link.Back != nil
-		}
-		if quality && !rated {
-			r.failKey("topology.quality", "%s has no source_tq or target_tq; remove quality", name)
-		}
-		return nil
-	})
-	return edges
-}
-
-func lossOf(quality *float64) *Ratio {
-	if quality == nil {
-		return nil
+func unknownFormat(text *textfile.Reader, section string) error {
+	head, err := text.All(formats.MaxWhole, func(string) {})
+	if _, placed := errors.AsType[*textfile.Error](err); placed || err != nil && len(text.Head()) == 0 {
+		return err
 	}
-	return new(Ratio(1 - *quality))
+	if err == nil && strings.TrimSpace(string(head)) == "" {
+		return &textfile.Error{Line: 1, Message: "the file is empty; check that this is the right file"}
+	}
+	return &textfile.Error{Line: 1, Message: fmt.Sprintf(
+		"the format is not recognised; check that this is the right file, or set %s.format to one of %s", section, strings.Join(known.Names(), ", "))}
+}
+
+// suit refuses a file that lacks what it is read for, and notes what it holds beside that.
+func (file *imported) suit(kind formats.Kind) error {
+	linked := len(file.Links)+len(file.Changes) > 0
+	placed := slices.ContainsFunc(file.Nodes, func(node *formats.Node) bool { return node.Path.Len() > 0 })
+	refuse := func(message string) error { return &textfile.Error{Line: 1, Message: message} }
+	switch {
+	case len(file.Nodes) == 0:
+		return refuse("the file has no nodes; check that this is the right file")
+	case kind == formats.Movement && !placed:
+		return refuse("the file has no positions; to take its links, write topology: {file: ...}")
+	case kind == formats.Movement && linked:
+		file.Skip("the links, for which the file must stand under topology")
+	case kind == formats.Graph && !linked && slices.ContainsFunc(file.Nodes, func(node *formats.Node) bool { return node.Path.Len() > 1 }):
+		return refuse("the file has movement and no links; write mobility: {trace: ...}")
+	}
+	return nil
+}
+
+// remarks is the one warning about a file.
+func (file *imported) remarks(text *textfile.Reader) string {
+	remarks := slices.Concat(text.Doubts(), file.Doubts)
+	if skipped := file.Skipped(); len(skipped) > 0 {
+		remarks = append(remarks, "not used: "+strings.Join(skipped, "; "))
+	}
+	return strings.Join(remarks, "; ")
+}
+
+func siblingOf(file string) func(ending string) ([]byte, error) {
+	return func(ending string) ([]byte, error) {
+		name := strings.TrimSuffix(file, ".gz")
+		name = strings.TrimSuffix(name, filepath.Ext(name)) + ending
+		if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+			return nil, nil //nolint:nilerr // a sibling need not exist
+		}
+		source, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		defer source.Close()
+		text, err := textfile.NewReader(source)
+		if err != nil {
+			return nil, inFile(name, err)
+		}
+		all, err := text.All(maxSiblingSize, func(string) {})
+		if err != nil {
+			return nil, errors.New(inFile(name, err).Error()) // its line is not one of the main file
+		}
+		return all, nil
+	}
 }

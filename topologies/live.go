@@ -12,7 +12,7 @@ import (
 // for the orchestrator.
 func (r *Resolved) CheckEvent(event Event, at time.Duration, past []plan.Event) (plan.Event, error) {
 	checker := newResolver(newReport(""), "", nil)
-	checker.s, checker.plan = r.filled, r.plan
+	checker.s, checker.plan, checker.aliases = r.filled, r.plan, r.aliases
 	for number, node := range r.plan.Nodes {
 		checker.numbers[strings.ToLower(node.Name)] = number
 	}

@@ -11,12 +11,9 @@ import (
 	"path/filepath"
 	"reflect"
 	"strings"
-	"time"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/manetbed/manetbed/internal/formats/meshnet"
-	"github.com/manetbed/manetbed/internal/formats/ns2"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
@@ -27,9 +24,10 @@ const maxScenarioSize = 32 << 20
 
 // Resolved is a valid scenario with its overrides applied and its files read.
 type Resolved struct {
-	filled Scenario // with the defaults written out
-	plan   *plan.Plan
-	inputs map[string]input // by the name that the scenario uses
+	filled  Scenario // with the defaults written out
+	plan    *plan.Plan
+	inputs  map[string]input // by the name that the scenario uses
+	aliases map[string]int
 }
 
 // Plan returns what a run needs. The caller must not change it.
@@ -71,30 +69,19 @@ func load(source io.Reader, file, dir string, o Options) (*Resolved, error) {
 		return nil, inFile(file, err)
 	}
 	d := &document{report: newReport(file)}
-	var bare Scenario
-	switch head := text.Head(); {
-	case meshnet.Recognise(head):
-		bare.Topology = &Topology{File: filepath.Base(file)}
-	case ns2.Recognise(head):
-		bare.Mobility.Trace = filepath.Base(file)
-	default:
-		all, err := text.All(maxScenarioSize, d.warnAbout(file))
-		if err != nil {
-			return nil, inFile(file, err)
-		}
-		if d.parse(all); d.failed() {
-			return nil, d.err()
-		}
-		return d.resolve(dir, o, false)
+	if bare := bareScenario(file, text.Head(), o); bare != nil {
+		bare.addBareDefaults(o)
+		d.root = encode(reflect.ValueOf(bare))
+		return d.resolve(dir, o, true)
 	}
-	if o.Protocols["olsr"] != nil {
-		bare.Routing.Protocol = "olsr"
-	} else {
-		bare.Routing.Protocol = plan.ProtocolOracle
+	all, err := text.All(maxScenarioSize, d.warnAbout(file))
+	if err != nil {
+		return nil, inFile(file, err)
 	}
-	bare.Flows = []Flow{{}} // completed once the nodes and the duration are known
-	d.root = encode(reflect.ValueOf(bare))
-	return d.resolve(dir, o, true)
+	if d.parse(all); d.failed() {
+		return nil, d.err()
+	}
+	return d.resolve(dir, o, false)
 }
 
 // Resolve validates a scenario made in Go, and leaves it unchanged. Its paths are relative to dir.
@@ -132,7 +119,7 @@ func (d *document) resolve(dir string, o Options, bare bool) (*Resolved, error) 
 			o.Warn(warning)
 		}
 	}
-	return &Resolved{r.s, r.plan, r.inputs}, nil
+	return &Resolved{r.s, r.plan, r.inputs, r.aliases}, nil
 }
 
 // impliedNodes names the nodes as the document stands. Its faults are left for the real pass.
@@ -151,22 +138,4 @@ func nameOfFile(file string) string {
 		return "scenario"
 	}
 	return name
-}
-
-// completeBareFlow gives an imported file its traffic: a few flows, once routes have had time to
-// form. Keys that --set gave are kept.
-func (r *resolver) completeBareFlow() {
-	const flows, convergence = 4, 30 * time.Second
-	if len(r.s.Flows) == 0 || r.given("flows") {
-		return
-	}
-	flow, nodes := &r.s.Flows[0], len(r.plan.Nodes)
-	if nodes < 2 {
-		r.s.Flows = nil
-		return
-	}
-	if flow.From == "" && flow.To == "" && !r.given("flows.0.random") {
-		flow.Random = min(flows, nodes*(nodes-1))
-	}
-	flow.Start = cmp.Or(flow.Start, new(min(convergence, r.s.Duration/2)))
 }

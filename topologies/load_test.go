@@ -3,6 +3,7 @@ package topologies
 import (
 	"net/netip"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -147,7 +148,7 @@ nodes:
 	fix := func(at int, x, y Metres) plan.Fix {
 		return plan.Fix{At: time.Duration(at) * time.Second, Position: Point{X: x, Y: y}}
 	}
-	equal(t, "path", p.Nodes[0].Mobility.Path, []plan.Fix{fix(0, 0, 0), fix(10, 30, 40), fix(12, 30, 40), fix(20, 30, 0), fix(37, 30, 0), fix(40, 0, 0)})
+	equal(t, "path", slices.Collect(p.Nodes[0].Mobility.Path.All()), []plan.Fix{fix(0, 0, 0), fix(10, 30, 40), fix(12, 30, 40), fix(20, 30, 0), fix(37, 30, 0), fix(40, 0, 0)})
 }
 
 func TestShapes(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/track"
 )
 
 const (
@@ -30,7 +31,12 @@ type Mobility struct {
 	Pause     *Span[time.Duration] `yaml:"pause"`
 	Waypoints []Waypoint           `yaml:"waypoints"`
 	Trace     string               `yaml:"trace"`
-	SpeedZero string               `yaml:"speed_zero"`
+
+	SpeedZero  string `yaml:"speed_zero"`
+	Dimensions int    `yaml:"dimensions"`
+	Degrees    *bool  `yaml:"degrees"`
+	Align      string `yaml:"align"`
+	Source     `yaml:",inline"`
 
 	SteadyState        *bool                `yaml:"steady_state"`
 	Interval           *Span[time.Duration] `yaml:"interval"`
@@ -61,7 +67,7 @@ var modelKeys = map[string][]string{
 	modelGaussMarkov:     {"speed", "interval", "alpha", "speed_deviation", "direction_deviation"},
 	modelManhattan:       {"speed", "pause", "blocks", "turn"},
 	modelGroup:           {"speed", "pause", "steady_state", "interval", "group", "group_size", "radius"},
-	modelTrace:           {"trace", "speed_zero"},
+	modelTrace:           append([]string{"trace", "speed_zero", "dimensions", "degrees", "align"}, sourceKeys...),
 }
 
 // A movement is a node's mobility laid over the scenario's, with where each key came from.
@@ -74,10 +80,16 @@ type movement struct {
 
 // use notes that a key is read, and returns where it stands.
 func (m movement) use(key string) path {
+	if !slices.Contains(m.own, key) {
+		m.inherited[key] = true
+	}
+	return m.where(key)
+}
+
+func (m movement) where(key string) path {
 	if slices.Contains(m.own, key) {
 		return m.at.key(key)
 	}
-	m.inherited[key] = true
 	return path("mobility").key(key)
 }
 
@@ -102,14 +114,15 @@ func (r *resolver) geometry() {
 	if len(r.problems) > before {
 		return
 	}
+	r.readTraces()
 	inherited := map[string]bool{}
 	for number := 0; number < len(r.plan.Nodes) && !r.full(); number++ {
 		entry, p := r.entryOf(number)
 		m := movement{inherit(entry.Mobility, s.Mobility), p.key("mobility"), keysGiven(entry.Mobility), inherited}
-		r.move(&r.plan.Nodes[number], m, entry.Position, p)
+		r.move(number, m, entry.Position, p)
 	}
 	r.refuseUnread("mobility", s.Mobility, inherited)
-	r.warnUnlisted()
+	r.warnOfTraces()
 	r.checkGroups()
 	r.fillMobility()
 }
@@ -121,7 +134,7 @@ func (r *resolver) fillMobility() {
 	for i := range r.s.Nodes {
 		own := &r.s.Nodes[i].Mobility
 		defaults, has := modelDefaults[own.Model]
-		if !has || own.Model == modelTrace || own.Model == shared.Model {
+		if !has || own.Model == shared.Model {
 			continue
 		}
 		for _, f := range fieldsOf(reflect.ValueOf(&defaults).Elem()) {
@@ -139,9 +152,7 @@ func (r *resolver) checkMobility(p path, m *Mobility, model string) string {
 	checkSpan(r.report, p.key("speed"), m.Speed, 0, maxSpeed)
 	checkSpan(r.report, p.key("pause"), m.Pause, 0, maxTime)
 	r.checkRandomKeys(p, m)
-	if m.SpeedZero != "" {
-		m.SpeedZero = r.choose(p.key("speed_zero"), m.SpeedZero, zeroStops, zeroJumps)
-	}
+	r.checkTraceKeys(p, m)
 	for i, waypoint := range m.Waypoints {
 		at := p.key("waypoints").item(i)
 		if waypoint.To == nil {
@@ -173,14 +184,14 @@ func (r *resolver) refuseUnread(p path, m Mobility, inherited map[string]bool) {
 	}
 }
 
-func (r *resolver) move(node *plan.Node, m movement, position *Point, entry path) {
-	switch m.Model {
+func (r *resolver) move(number int, m movement, position *Point, entry path) {
+	switch node := &r.plan.Nodes[number]; m.Model {
 	case modelStatic:
 		node.Mobility = plan.Mobility{Model: plan.Static, Start: position}
 	case modelWaypoints:
-		node.Mobility = plan.Mobility{Model: plan.Path, Path: r.waypointPath(m, position)}
+		node.Mobility = plan.Mobility{Model: plan.Path, Path: track.Of(r.waypointPath(m, position)...)}
 	case modelTrace:
-		r.follow(node, m, position, entry)
+		r.follow(number, m, position, entry)
 	default:
 		r.moveAtRandom(node, m, position, entry.key("position"))
 	}

@@ -8,20 +8,24 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/formats"
 	"github.com/manetbed/manetbed/internal/plan"
+	"golang.org/x/text/unicode/norm"
 )
 
 const maxNameLength = 63
 
 var (
 	nodeName      = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9_-]*[A-Za-z0-9_])?$`)
+	foreignName   = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN_-]*$`)
 	notInHostName = regexp.MustCompile(`[^A-Za-z0-9-]`)
 )
 
 // listNodes numbers the nodes, and returns the edges that a topology brings.
-func (r *resolver) listNodes() (edges []edge) {
+func (r *resolver) listNodes() (edges []formats.Link) {
 	s := &r.s
 	r.plan.Geometric = s.Links == nil && s.Topology == nil
 	before := len(r.problems)
@@ -32,17 +36,13 @@ func (r *resolver) listNodes() (edges []edge) {
 	case s.Links != nil:
 		for i, link := range s.Links {
 			for _, end := range [][2]string{{"from", link.From}, {"to", link.To}} {
-				if number, known := r.numbers[strings.ToLower(end[1])]; end[1] != "" && (!known || r.plan.Nodes[number].Name != end[1]) {
+				if _, known := r.named(end[1]); end[1] != "" && !known {
 					r.addNode(path("links").item(i).key(end[0]), end[1], "", -1)
 				}
 			}
 		}
 	case s.Mobility.Trace != "":
-		if trace := r.trace("mobility", s.Mobility); trace != nil {
-			for _, node := range trace.Nodes {
-				r.addNode("mobility.trace", traceName(node), "", -1)
-			}
-		}
+		r.listTraced()
 	}
 	if len(r.problems) > before {
 		return nil
@@ -84,13 +84,12 @@ func (r *resolver) listEntry(index int) {
 // listName adds a listed node, or ties the entry to the topology's node of that name.
 func (r *resolver) listName(p path, name string, entry int) bool {
 	label := r.s.Nodes[entry].Label
-	number, known := r.numbers[strings.ToLower(name)]
-	if known && r.entries[number] < 0 && r.plan.Nodes[number].Name == name {
+	if number, known := r.named(name); known && r.entries[number] < 0 {
 		r.entries[number] = entry
 		r.plan.Nodes[number].Label = cmp.Or(label, r.plan.Nodes[number].Label)
 		return true
 	}
-	if !known && r.s.Topology != nil && !slices.ContainsFunc(r.s.Links, func(l Link) bool { return l.From == name || l.To == name }) {
+	if _, known := r.numbers[strings.ToLower(name)]; !known && r.s.Topology != nil && !slices.ContainsFunc(r.s.Links, func(l Link) bool { return l.From == name || l.To == name }) {
 		r.fail(p, "node %q is neither in the topology nor in links; %s", name, suggest(name, r.plan.Names()))
 		return false
 	}
@@ -98,11 +97,20 @@ func (r *resolver) listName(p path, name string, entry int) bool {
 }
 
 func (r *resolver) addNode(p path, name, label string, entry int) bool {
+	if utf8.RuneCountInString(name) < len(name) && foreignName.MatchString(name) {
+		written := norm.NFC.String(name)
+		if _, twice := r.aliases[written]; twice {
+			r.fail(p, "node %q is listed twice; rename one", name)
+			return false
+		}
+		r.aliases[written] = len(r.plan.Nodes)
+		name, label = hostName(written, func(lower string) bool { _, taken := r.numbers[lower]; return taken }), cmp.Or(label, written)
+	}
 	lower := strings.ToLower(name)
 	other, taken := r.numbers[lower]
 	switch {
 	case !nodeName.MatchString(name) || len(name) > maxNameLength:
-		r.fail(p, "node name %q cannot be a host name; use up to %d ASCII letters, digits and inner dashes, and put other text in label", name, maxNameLength)
+		r.fail(p, "node name %q cannot be a host name; use up to %d letters, digits and inner dashes, and put other text in label", name, maxNameLength)
 	case lower == "localhost":
 		r.fail(p, "node name %q is every node's name for itself; choose another", name)
 	case taken && r.plan.Nodes[other].Name == name:
@@ -120,9 +128,9 @@ func (r *resolver) addNode(p path, name, label string, entry int) bool {
 	return false
 }
 
-// importedName makes an id from a file into a free host name.
-func (r *resolver) importedName(id string) string {
-	base := notInHostName.ReplaceAllString(id, "-")
+// hostName makes an id, which is not empty, into a free host name.
+func hostName(id string, taken func(lower string) bool) string {
+	base := notInHostName.ReplaceAllString(norm.NFC.String(id), "-")
 	if base[0] == '-' || isDigits(base[:1]) {
 		base = "n" + base
 	}
@@ -131,7 +139,7 @@ func (r *resolver) importedName(id string) string {
 		base += "0"
 	}
 	for name, suffix := base, 2; ; suffix++ {
-		if _, taken := r.numbers[strings.ToLower(name)]; !taken && !strings.EqualFold(name, "localhost") {
+		if !taken(strings.ToLower(name)) && !strings.EqualFold(name, "localhost") {
 			return name
 		}
 		name = fmt.Sprintf("%s-%d", base, suffix)
@@ -161,11 +169,18 @@ func perEntry[T any](r *resolver, defaults T, of func(entry *Node, p path) T, se
 	}
 }
 
+func (r *resolver) named(name string) (int, bool) {
+	if number, known := r.numbers[strings.ToLower(name)]; known {
+		return number, r.plan.Nodes[number].Name == name
+	}
+	number, known := r.aliases[norm.NFC.String(name)]
+	return number, known
+}
+
 // node finds a node by the name written at p.
 func (r *resolver) node(p path, name string) (int, bool) {
-	number, known := r.numbers[strings.ToLower(name)]
-	switch {
-	case known && r.plan.Nodes[number].Name == name:
+	switch number, known := r.named(name); {
+	case known:
 		return number, true
 	case r.full():
 	case name == "":

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/formats"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
@@ -23,6 +24,9 @@ func (r *resolver) ownJoinsAndLeaves() (joins, leaves []cue) {
 	firstLate, late := path(""), 0
 	for number, index := range r.entries {
 		if index < 0 || !valid[index] {
+			if stays, traced := r.stays[number]; traced {
+				joins = append(joins, r.comeAndGo(number, stays)...)
+			}
 			continue
 		}
 		entry, p := r.entryOf(number)
@@ -48,6 +52,21 @@ func (r *resolver) ownJoinsAndLeaves() (joins, leaves []cue) {
 		r.warn(firstLate, "%d node(s) never join, since the run ends at %s", late, show(r.plan.Duration))
 	}
 	return joins, leaves
+}
+
+// comeAndGo has a node present for its stays in a trace.
+func (r *resolver) comeAndGo(number int, stays []formats.Stay) (cues []cue) {
+	node := &r.plan.Nodes[number]
+	node.Absent = len(stays) == 0 || stays[0].From > 0
+	for _, stay := range stays {
+		if stay.From > 0 && stay.From <= r.plan.Duration {
+			cues = append(cues, cue{Event: Event{At: &stay.From, Join: node.Name}, p: "mobility.trace"})
+		}
+		if stay.Until <= r.plan.Duration {
+			cues = append(cues, cue{Event: Event{At: &stay.Until, Leave: node.Name}, p: "mobility.trace"})
+		}
+	}
+	return cues
 }
 
 // checkStay reports whether an entry has times to join or to leave, and valid ones.

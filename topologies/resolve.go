@@ -8,7 +8,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/manetbed/manetbed/internal/formats/ns2"
+	"github.com/manetbed/manetbed/internal/formats"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
@@ -17,7 +17,8 @@ const (
 	defaultDuration = time.Minute
 	maxTime         = 10000 * time.Hour
 	maxCoordinate   = Metres(1e9)
-	maxLinks        = 2_000_000 // directions
+	maxLinks        = formats.MaxLinks
+	maxEvents       = 1_000_000
 	maxFlows        = 100_000
 )
 
@@ -35,7 +36,13 @@ type resolver struct {
 	numbers map[string]int // of the nodes, by name in lower case
 	links   map[pair]int   // index in plan.Links
 	inputs  map[string]input
-	traces  map[traceKey]*ns2.Trace
+	aliases map[string]int // of the nodes whose names as written cannot be host names
+
+	traces     traces
+	stays      map[int][]formats.Stay // of the nodes that a trace brings and takes away
+	graphFile  *graphFile
+	replayed   []plan.Event
+	importsEnd time.Duration // the default duration, by the imported files
 }
 
 // A pair is one direction between two nodes.
@@ -53,7 +60,9 @@ func (p pair) directions(oneWay bool) []pair {
 func newResolver(report *report, dir string, protocols map[string]func() any) *resolver {
 	return &resolver{
 		report: report, dir: dir, protocols: protocols, plan: &plan.Plan{},
-		numbers: map[string]int{}, links: map[pair]int{}, inputs: map[string]input{}, traces: map[traceKey]*ns2.Trace{},
+		numbers: map[string]int{}, links: map[pair]int{}, inputs: map[string]input{}, aliases: map[string]int{},
+		traces: traces{files: map[string]*imported{}, byLevel: map[path]*trace{}, firstEnd: formats.Forever},
+		stays:  map[int][]formats.Stay{},
 	}
 }
 
@@ -83,6 +92,7 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	}
 	r.flows()
 	r.events()
+	r.addReplay()
 	r.channel()
 	r.faults()
 	r.expectations()
@@ -130,12 +140,7 @@ func isScenarioName(name string) bool {
 
 func (r *resolver) duration(override time.Duration) bool {
 	if r.s.Duration == 0 && !r.given("duration") {
-		r.s.Duration = defaultDuration
-		for _, trace := range r.traces {
-			if trace != nil {
-				r.s.Duration = max(r.s.Duration, min((trace.End+time.Second-1).Truncate(time.Second), maxTime))
-			}
-		}
+		r.s.Duration = cmp.Or(min(r.importsEnd+time.Second-1, maxTime).Truncate(time.Second), defaultDuration)
 	}
 	if !within(r.report, "duration", &r.s.Duration, time.Millisecond, maxTime) {
 		return false

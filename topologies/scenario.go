@@ -81,6 +81,10 @@ type Topology struct {
 	Shape   string `yaml:"shape"`
 	Size    []int  `yaml:"size"`
 	Fanout  int    `yaml:"fanout"`
+
+	Directed *bool `yaml:"directed"`
+	TxPower  *DBm  `yaml:"tx_power"` // from which a file's path loss is taken
+	Source   `yaml:",inline"`
 }
 
 // Link joins two nodes, in both directions unless OneWay is set.

@@ -72,7 +72,7 @@ func (s setter) parseValue(text, key string) *yaml.Node {
 	var parsed yaml.Node
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	if decoder.Decode(&parsed) == nil && len(parsed.Content) == 1 && errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
-		return s.expand(s.mark(parsed.Content[0]), 0, false)
+		return s.expandUnder(key, s.mark(parsed.Content[0]), 0, false)
 	}
 	if key == "command" || key == "agent" || key == "exec" {
 		return scalarNode(text)
@@ -93,11 +93,14 @@ func (s setter) descend(n *yaml.Node, step, where string) *yaml.Node {
 		}
 		return nil
 	case yaml.MappingNode:
-		if isDigits(step) {
+		switch {
+		case path(where).name() == idsKey:
+		case isDigits(step):
 			s.refuse("%s has no item %s; set the whole list, as in %s=[...]", where, step, where)
 			return nil
+		default:
+			step = strings.ToLower(step)
 		}
-		step = strings.ToLower(step)
 		if lookup(n, step) == nil {
 			n.Content = append(n.Content, s.mark(scalarNode(step)), s.mark(&yaml.Node{Kind: yaml.MappingNode}))
 		}

@@ -32,7 +32,6 @@ var (
 		modelGaussMarkov:     {Interval: &Span[time.Duration]{time.Second, time.Second}, Alpha: new(0.75), DirectionDeviation: new(30.0)},
 		modelManhattan:       {Pause: noPause, Blocks: []int{10, 10}, Turn: new(Ratio(0.5))},
 		modelGroup:           {Pause: noPause, SteadyState: new(false), Interval: &Span[time.Duration]{time.Minute, time.Minute}, Radius: new(Metres(50))},
-		modelTrace:           {SpeedZero: zeroStops},
 	}
 )
 

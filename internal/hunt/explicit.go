@@ -42,7 +42,17 @@ func explicit(resolved *topologies.Resolved) *specimen {
 			s.events = append(s.events, topologies.Event{At: new(time.Duration(0)), Leave: n.Name})
 		}
 	}
+	gone := map[[2]int]bool{}
+	setGone := func(at time.Duration, from, to int, is bool) { // a scenario can only cut what a file ends
+		if event := (plan.Event{At: at, Action: plan.Restore, Node: from, Peer: to, OneWay: true}); flip(gone, [2]int{from, to}, is) {
+			if is {
+				event.Action = plan.Cut
+			}
+			s.events = append(s.events, eventOf(event, names))
+		}
+	}
 	for _, link := range p.Links {
+		setGone(0, link.From, link.To, link.Gone)
 		s.links = append(s.links, topologies.Link{
 			From: names[link.From], To: names[link.To], OneWay: true, RSSI: unless(link.Signal, new(defaultSignal)),
 			Quality: qualityOf(link.Quality, &p.Nodes[link.From].Radio.Quality),
@@ -52,6 +62,11 @@ func explicit(resolved *topologies.Resolved) *specimen {
 		s.flows = append(s.flows, flowOf(flow, names))
 	}
 	for _, event := range p.Events {
+		if event.Replayed {
+			if setGone(event.At, event.Node, event.Peer, event.Change.Gone); event.Change == (plan.LinkChange{Gone: event.Change.Gone}) {
+				continue
+			}
+		}
 		// A join or a leave brings its own start or stop.
 		if !event.Presence || event.Action == plan.RadioOn || event.Action == plan.RadioOff {
 			s.events = append(s.events, eventOf(event, names))

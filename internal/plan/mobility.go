@@ -3,6 +3,7 @@ package plan
 import (
 	"time"
 
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 )
 
@@ -41,17 +42,11 @@ type Mobility struct {
 	Group  string       // Group: its members have the same Speed, Pause, SteadyState and Radius
 	Radius units.Metres // Group: at most half the area's shorter side
 
-	// Path has at least one fix, and times that never fall; they may be negative. The node goes
-	// straight from fix to fix, and rests before the first and after the last. Two fixes at one
-	// time are a jump, and at that time the later one holds.
-	Path []Fix
+	Path track.Path // has at least one fix
 }
 
 // Fix is where a node is at one time.
-type Fix struct {
-	At       time.Duration
-	Position units.Point
-}
+type Fix = track.Fix
 
 // Span is a closed range to draw from uniformly. Min equals Max for a fixed value.
 type Span[T ~float64 | ~int64] struct{ Min, Max T }

@@ -91,4 +91,5 @@ type Link struct {
 	From, To int
 	Signal   units.DBm
 	Quality  Quality
+	Gone     bool // it does not exist until an event makes it
 }

@@ -33,6 +33,7 @@ type Event struct {
 	Position units.Point
 	Command  string
 	Presence bool   // it is part of a join or a leave, which always has a RadioOn or a RadioOff
+	Replayed bool   // it comes from a file of links over time, and is not recorded as scripted
 	Text     string // the event in a few words, such as "cut a b"
 }
 
@@ -44,4 +45,5 @@ type LinkChange struct {
 	Jitter *time.Duration
 	Rate   *units.BitRate
 	Queue  *int
+	Gone   bool // the link ends, and keeps its values for the next change
 }

@@ -147,7 +147,9 @@ func (s *sim) play() {
 	s.changed(s.table.Advance(s.now))
 	for ; len(s.events) > 0 && s.events[0].At <= s.now; s.events = s.events[1:] {
 		event := s.events[0]
-		s.record.event(s.now, evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text})
+		if !event.Replayed {
+			s.record.event(s.now, evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text})
+		}
 		switch {
 		case event.Action == plan.Start:
 			s.nodes[event.Node].startAgent()

@@ -143,3 +143,6 @@ func (r *Reader) All(limit int64, warn func(string)) ([]byte, error) {
 	}
 	return text, nil
 }
+
+// Doubts lists the guesses that reading has made so far, for a warning.
+func (r *Reader) Doubts() []string { return nil }

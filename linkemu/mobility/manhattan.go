@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 )
 
@@ -46,7 +47,7 @@ func (d *driver) enter() units.Point {
 	}
 	if d.Start == nil {
 		d.goal = from.plus(d.heading)
-		return between(d.place(from, 0), d.place(d.goal, 0), d.stream.Float64())
+		return track.Between(d.place(from, 0), d.place(d.goal, 0), d.stream.Float64())
 	}
 	for i, at := range [2]units.Metres{d.Start.X, d.Start.Y} {
 		d.goal[i] = int(math.Round(float64(at/d.area[i]) * float64(d.Blocks[i])))

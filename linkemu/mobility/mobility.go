@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 )
 
@@ -25,18 +26,7 @@ func (l *Leg) At(now time.Duration) units.Point {
 	if l.From == l.To {
 		return l.From
 	}
-	return between(l.From, l.To, float64(now-l.Start)/float64(l.End-l.Start))
-}
-
-// between rounds each product by a conversion: a fused multiply-add would give other positions on
-// other processors.
-func between(a, b units.Point, share float64) units.Point {
-	s := units.Metres(share)
-	return units.Point{
-		X: a.X + units.Metres((b.X-a.X)*s),
-		Y: a.Y + units.Metres((b.Y-a.Y)*s),
-		Z: a.Z + units.Metres((b.Z-a.Z)*s),
-	}
+	return track.Between(l.From, l.To, float64(now-l.Start)/float64(l.End-l.Start))
 }
 
 func rest(at units.Point, start, end time.Duration) Leg {
@@ -61,7 +51,7 @@ func New(p *plan.Plan, node int) *Track {
 	own := course{Mobility: m, area: p.Area, seed: p.Seed, concern: "mobility", subject: p.Nodes[node].Name}
 	switch m.Model {
 	case plan.Path:
-		return &Track{model: newPath(m.Path)}
+		return &Track{model: &path{m.Path}}
 	case plan.RandomWaypoint:
 		return &Track{model: &replay{course: own, begin: beginWaypoint}}
 	case plan.RandomWalk:
@@ -75,7 +65,7 @@ func New(p *plan.Plan, node int) *Track {
 	case plan.Group:
 		return &Track{model: newMember(own)}
 	default:
-		return &Track{model: path{{Position: own.open().start()}}}
+		return &Track{model: &path{track.Of(track.Fix{Position: own.open().start()})}}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/linkemu/mobility"
 	"github.com/manetbed/manetbed/linkemu/radio"
@@ -20,10 +21,10 @@ func walker(side units.Metres, slowest, fastest units.Speed) *plan.Plan {
 
 func TestPath(t *testing.T) {
 	p := walker(0, 0, 0)
-	p.Nodes[0].Mobility = plan.Mobility{Model: plan.Path, Path: []plan.Fix{
+	p.Nodes[0].Mobility = plan.Mobility{Model: plan.Path, Path: track.Of([]plan.Fix{
 		{At: -10}, {At: 10, Position: units.Point{X: 20, Y: 40, Z: 2}},
 		{At: 10, Position: units.Point{X: 100}}, {At: 20, Position: units.Point{X: 200}},
-	}}
+	}...)}
 	track := mobility.New(p, 0)
 	for at, want := range map[time.Duration]units.Point{
 		0: {X: 10, Y: 20, Z: 1}, 5: {X: 15, Y: 30, Z: 1.5}, 10: {X: 100}, 15: {X: 150}, mobility.Forever: {X: 200},

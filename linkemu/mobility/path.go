@@ -1,32 +1,25 @@
 package mobility
 
 import (
-	"sort"
 	"time"
 
-	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/track"
 )
 
 // path goes straight from fix to fix.
-type path []plan.Fix
+type path struct{ track.Path }
 
-// newPath leaves out the last fixes while they go nowhere, so that the final rest is known as such.
-func newPath(fixes []plan.Fix) path {
-	for len(fixes) > 1 && fixes[len(fixes)-1].Position == fixes[len(fixes)-2].Position {
-		fixes = fixes[:len(fixes)-1]
-	}
-	return fixes
-}
-
-func (p path) leg(now time.Duration) Leg {
-	next := sort.Search(len(p), func(i int) bool { return p[i].At > now })
+// leg leaves out the last fixes while they go nowhere, so that the final rest is known as such.
+func (p *path) leg(now time.Duration) Leg {
+	first, still := p.First(), p.StillFrom()
 	switch {
-	case len(p) == 1:
-		return rest(p[0].Position, 0, Forever)
-	case next == 0:
-		return rest(p[0].Position, 0, p[0].At)
-	case next == len(p):
-		return rest(p[next-1].Position, p[next-1].At, Forever)
+	case still == first.At && first.Position == p.Last().Position:
+		return rest(first.Position, 0, Forever)
+	case now < first.At:
+		return rest(first.Position, 0, first.At)
+	case now >= still:
+		return rest(p.Last().Position, still, Forever)
 	}
-	return Leg{Start: p[next-1].At, End: p[next].At, From: p[next-1].Position, To: p[next].Position}
+	before, after := p.Around(now)
+	return Leg{Start: before.At, End: after.At, From: before.Position, To: after.Position}
 }

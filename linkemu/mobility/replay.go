@@ -7,6 +7,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/seeded"
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 )
 
@@ -85,7 +86,7 @@ func walk(here, goal units.Point, speed units.Speed, now time.Duration) Leg {
 	goal.Z = here.Z
 	takes, left := distance(here, goal)/float64(speed)*float64(time.Second), float64(horizon-now)
 	if takes >= left {
-		return Leg{Start: now, End: horizon, From: here, To: between(here, goal, left/takes)}
+		return Leg{Start: now, End: horizon, From: here, To: track.Between(here, goal, left/takes)}
 	}
 	return Leg{Start: now, End: now + max(time.Duration(takes), shortestWalk), From: here, To: goal}
 }

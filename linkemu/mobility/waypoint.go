@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
 )
 
@@ -40,7 +41,7 @@ func (c *course) steadyLeg() (leg Leg, walking bool) {
 	for {
 		if from, to := c.drawPoint(), c.drawPoint(); c.stream.Float64()*diagonal <= distance(from, to) {
 			speed := slow * math.Exp(c.stream.Float64()*logRatio) // its density is in proportion to 1/speed
-			return walk(between(from, to, c.stream.Float64()), to, units.Speed(speed), 0), true
+			return walk(track.Between(from, to, c.stream.Float64()), to, units.Speed(speed), 0), true
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/manetbed/manetbed/internal/formats"
 	"github.com/manetbed/manetbed/internal/textfile"
 	"github.com/manetbed/manetbed/internal/units"
 )
@@ -210,4 +211,48 @@ func (r *reader) quality(entry object, key string) (*float64, error) {
 		return nil, textfile.ErrorAt(r.text, entry.offset, "%s %q is not a quality; give a number from 0 to 1", key, fmt.Sprint(given))
 	}
 	return &value, nil
+}
+
+// Format is the JSON graph of meshnet-lab.
+var Format = formats.Format{Name: "meshnet-lab", Settings: []string{"quality"}, Read: contents, Recognise: func(head []byte) formats.Kind {
+	if Recognise(head) {
+		return formats.Graph
+	}
+	return formats.Other
+}}
+
+func contents(text *textfile.Reader, o formats.Options) (*formats.Contents, error) {
+	c := &formats.Contents{}
+	all, err := text.All(formats.MaxWhole, func(doubt string) { c.Doubts = append(c.Doubts, doubt) })
+	if err != nil {
+		return nil, err
+	}
+	graph, err := Read(all, o.Quality)
+	if err != nil {
+		return nil, err
+	}
+	c.Doubts = append(c.Doubts, graph.Warnings...)
+	for _, id := range graph.IDs {
+		if _, err := c.Node(id); err != nil {
+			return nil, err
+		}
+	}
+	rated := false
+	for _, l := range graph.Links {
+		rated = rated || l.Forward != nil || l.Back != nil
+		if err := c.Join(formats.Link{From: l.Source, To: l.Target, Loss: lossOf(l.Forward)}, formats.Link{From: l.Target, To: l.Source, Loss: lossOf(l.Back)}); err != nil {
+			return nil, err
+		}
+	}
+	if o.Quality && !rated {
+		return nil, textfile.ErrorAt(all, 0, "the file has no source_tq or target_tq; remove quality")
+	}
+	return c, nil
+}
+
+func lossOf(quality *float64) *units.Ratio {
+	if quality == nil {
+		return nil
+	}
+	return new(units.Ratio(1 - *quality))
 }

@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"math"
 	"regexp"
@@ -15,8 +14,9 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
-	"github.com/manetbed/manetbed/internal/plan"
+	"github.com/manetbed/manetbed/internal/formats"
 	"github.com/manetbed/manetbed/internal/textfile"
+	"github.com/manetbed/manetbed/internal/track"
 )
 
 const (
@@ -25,28 +25,19 @@ const (
 	maxValue   = 1e12
 )
 
-// Trace is the movement in one file.
-type Trace struct {
-	Nodes    []Node        // by rising number
-	End      time.Duration // of the last order
-	Warnings []string
-	// LooksLikeJumps says that most orders would move a node only under CORE's reading of speed 0.
-	LooksLikeJumps bool
-}
-
-// Node is one node's way.
-type Node struct {
-	Number int
-	Path   []plan.Fix
-}
+// Format is the ns-2 movement file.
+var Format = formats.Format{Name: "ns2", Settings: []string{"speed_zero"}, Recognise: recognise, Read: read}
 
 var signature = regexp.MustCompile(`(?im)^(\$node_?\(|\$ns_?[ \t]+at[ \t]|\$god_|set[ \t]+god_)|\A\s*\$(node|ns)`)
 
-// Recognise reports whether a text that starts with head is in this format.
-func Recognise(head []byte) bool { return signature.Match(head) }
+func recognise(head []byte) formats.Kind {
+	if signature.Match(head) {
+		return formats.Movement
+	}
+	return formats.Other
+}
 
-// Read reads a trace line by line. With zeroJumps a speed of 0 is a jump, as in CORE, not a stop.
-func Read(text io.Reader, zeroJumps bool) (*Trace, error) {
+func read(text *textfile.Reader, o formats.Options) (*formats.Contents, error) {
 	scripts := scripts{}
 	var skipped, firstSkipped, number int
 	var sample string
@@ -71,25 +62,25 @@ func Read(text io.Reader, zeroJumps bool) (*Trace, error) {
 	if len(scripts) == 0 {
 		return nil, &textfile.Error{Line: 1, Message: `the file places no node; an ns-2 movement file has lines such as "$node_(0) set X_ 10"`}
 	}
-	trace := scripts.trace(zeroJumps)
+	trace := scripts.trace(o)
 	if skipped > 0 {
-		trace.Warnings = append(trace.Warnings, fmt.Sprintf(
-			"left out %d line(s) that are not movement, the first at line %d: %.60q", skipped, firstSkipped, sample))
+		trace.Skip("%d line(s) that are not movement, the first at line %d: %.60q", skipped, firstSkipped, sample)
 	}
 	return trace, nil
 }
 
 type scripts map[int]*script
 
-func (all scripts) trace(zeroJumps bool) *Trace {
-	trace := &Trace{}
+func (all scripts) trace(o formats.Options) *formats.Contents {
+	trace := &formats.Contents{}
 	var unplaced []int
 	var walks, idleJumps int
 	for _, number := range slices.Sorted(maps.Keys(all)) {
 		script := all[number]
 		delete(all, number) // frees its orders as the paths grow
-		w := script.walk(zeroJumps)
-		trace.Nodes = append(trace.Nodes, Node{number, w.path})
+		w := script.walk(o.SpeedZero == "jump")
+		index, _ := trace.Node(strconv.Itoa(number)) // counted as they were read
+		trace.Nodes[index].Path = track.Of(w.path...)
 		walks, idleJumps = walks+w.walks, idleJumps+w.idleJumps
 		if len(script.orders) > 0 {
 			trace.End = max(trace.End, script.orders[len(script.orders)-1].at)
@@ -98,9 +89,11 @@ func (all scripts) trace(zeroJumps bool) *Trace {
 			unplaced = append(unplaced, number)
 		}
 	}
-	trace.LooksLikeJumps = idleJumps > walks
+	if idleJumps > walks && o.SpeedZero == "" {
+		trace.Doubts = append(trace.Doubts, "most setdest lines have speed 0, which stops a node; if CORE wrote this file, set mobility.speed_zero=jump")
+	}
 	if len(unplaced) > 0 {
-		trace.Warnings = append(trace.Warnings, fmt.Sprintf(
+		trace.Doubts = append(trace.Doubts, fmt.Sprintf(
 			"%d node(s) lack a starting X_ or Y_, which is then 0; the first is $node_(%d)", len(unplaced), unplaced[0]))
 	}
 	return trace

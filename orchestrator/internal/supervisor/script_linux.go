@@ -49,8 +49,10 @@ func (l *lab) lastMoment() time.Duration {
 
 // perform needs the turn.
 func (l *lab) perform(event plan.Event) {
-	l.performed = append(l.performed, event)
-	l.record(evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text})
+	if !event.Replayed {
+		l.performed = append(l.performed, event)
+		l.record(evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text})
+	}
 	switch {
 	case !changesLinks(event):
 		l.processes.perform(event)
