@@ -1,0 +1,19 @@
+package export
+
+import "github.com/manetbed/manetbed/internal/view"
+
+// A number has the name that inspect gives it, and that the readers know.
+type number struct {
+	name  string
+	value float64
+}
+
+func nodeNumbers(node view.Node) []number {
+	return []number{{"x", node.Position[0]}, {"y", node.Position[1]}, {"z", node.Position[2]}}
+}
+
+func linkNumbers(link view.Link) []number {
+	return []number{
+		{"rssi_dbm", link.Signal}, {"loss", link.Loss}, {"delay_ms", link.DelayMs}, {"jitter_ms", link.JitterMs}, {"rate_bps", link.Rate},
+	}
+}
