@@ -1,19 +1,13 @@
-// Package textfile reads text as people save it: gzipped or not, in UTF-8 or UTF-16, with or
-// without a byte-order mark, and with any line ending. What comes out is UTF-8 with line feeds.
+// Package textfile reads text as people save it: gzipped or not, in UTF-8, UTF-16 or Windows-1252,
+// with or without a byte-order mark, and with any line ending. What comes out is UTF-8 with line feeds.
 package textfile
 
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
-	"errors"
 	"fmt"
 	"io"
 	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const (
@@ -39,83 +33,22 @@ func ErrorAt(text []byte, offset int, format string, args ...any) *Error {
 	}
 }
 
-// Reader streams decoded text.
-type Reader struct{ text *bufio.Reader }
+// Reader streams decoded text. A fault in the text is an *Error, which follows the text before it.
+type Reader struct {
+	text   *bufio.Reader
+	pieces *pieces
+	warned bool // by All
+}
 
 // NewReader recognises the packing and the encoding from the first bytes.
 func NewReader(source io.Reader) (*Reader, error) {
-	raw := bufio.NewReader(source)
-	if magic, _ := raw.Peek(2); string(magic) == "\x1f\x8b" {
-		unpacked, err := gzip.NewReader(raw)
-		if err != nil {
-			return nil, damaged(err)
-		}
-		raw = bufio.NewReader(gzipReader{unpacked})
+	raw, err := unpack(bufio.NewReader(source))
+	if err != nil {
+		return nil, err
 	}
-	return &Reader{bufio.NewReaderSize(&lineFeeds{source: decode(raw)}, headSize)}, nil
-}
-
-type gzipReader struct{ io.Reader }
-
-func (g gzipReader) Read(p []byte) (int, error) {
-	n, err := g.Reader.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = damaged(err)
-	}
-	return n, err
-}
-
-func damaged(err error) error {
-	return fmt.Errorf("the gzip data is damaged (%w); copy or pack the file again", err)
-}
-
-// decode also knows UTF-16 without a mark, since all our formats start with an ASCII character.
-func decode(raw *bufio.Reader) io.Reader {
-	head, _ := raw.Peek(4)
-	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	switch {
-	case starts("\xef\xbb\xbf"):
-		_, _ = raw.Discard(3) // just peeked
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(raw)
-	case starts("\xff\xfe"), len(head) > 1 && head[0] != 0 && head[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(raw)
-	case starts("\xfe\xff"), len(head) > 1 && head[0] == 0 && head[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(raw)
-	}
-	return raw
-}
-
-// lineFeeds turns CRLF and a lone CR into LF, and enforces maxSize.
-type lineFeeds struct {
-	source  io.Reader
-	afterCR bool
-	size    int64
-}
-
-func (l *lineFeeds) Read(p []byte) (int, error) {
-	n, err := l.source.Read(p)
-	if l.size += int64(n); l.size > maxSize {
-		return 0, tooLarge(maxSize)
-	}
-	if !l.afterCR && bytes.IndexByte(p[:n], '\r') < 0 {
-		return n, err
-	}
-	kept := p[:0]
-	for _, b := range p[:n] {
-		switch {
-		case b == '\r':
-			kept = append(kept, '\n')
-		case b != '\n' || !l.afterCR:
-			kept = append(kept, b)
-		}
-		l.afterCR = b == '\r'
-	}
-	return len(kept), err
-}
-
-func tooLarge(limit int64) error {
-	return fmt.Errorf("the text is larger than the limit of %d MiB; check that this is the right file", limit>>20)
+	decoded, known := decode(raw)
+	p := &pieces{source: &lineFeeds{source: decoded}, isUTF8: known, line: 1, limit: maxSize}
+	return &Reader{text: bufio.NewReaderSize(p, headSize), pieces: p}, nil
 }
 
 func (r *Reader) Read(p []byte) (int, error) { return r.text.Read(p) }
@@ -123,26 +56,33 @@ func (r *Reader) Read(p []byte) (int, error) { return r.text.Read(p) }
 // Head shows the start of the text without consuming it. A read error comes with a later read.
 func (r *Reader) Head() []byte {
 	head, _ := r.text.Peek(headSize)
-	return head
+	return head[:wholeRunes(head)]
 }
 
-// All reads a text of at most limit bytes. Text that is not UTF-8 is taken for Windows-1252, with a
-// warning, since no file says which code page it is in.
+// All reads a text of at most limit bytes. It hands its doubts to warn, and Doubts does not repeat them.
 func (r *Reader) All(limit int64, warn func(string)) ([]byte, error) {
 	text, err := io.ReadAll(io.LimitReader(r.text, limit+1))
 	switch {
 	case err != nil:
 		return nil, err
 	case int64(len(text)) > limit:
-		return nil, tooLarge(limit)
-	case bytes.IndexByte(text, 0) >= 0:
-		return nil, ErrorAt(text, bytes.IndexByte(text, 0), "this is binary data, not text; check that this is the right file")
-	case !utf8.Valid(text):
-		warn("the text is not UTF-8, and is read as Windows-1252; save it as UTF-8 if names look wrong")
-		return charmap.Windows1252.NewDecoder().Bytes(text)
+		return nil, &Error{Line: 1 + bytes.Count(text[:limit], []byte{'\n'}), Message: tooLarge(limit)}
 	}
+	for _, doubt := range r.Doubts() {
+		warn(doubt)
+	}
+	r.warned = true
 	return text, nil
 }
 
 // Doubts lists the guesses that reading has made so far, for a warning.
-func (r *Reader) Doubts() []string { return nil }
+func (r *Reader) Doubts() []string {
+	if r.pieces.firstForeign == nil || r.warned {
+		return nil
+	}
+	return []string{"the text is not UTF-8, and is read as Windows-1252; save it as UTF-8 if names look wrong"}
+}
+
+func tooLarge(limit int64) string {
+	return fmt.Sprintf("the text is larger than the limit of %d MiB; check that this is the right file", limit>>20)
+}
