@@ -4,6 +4,7 @@ package track
 
 import (
 	"iter"
+	"slices"
 	"sort"
 	"time"
 
@@ -61,6 +62,16 @@ func (p *Path) Append(fix Fix) {
 	}
 	p.last = fix
 	p.count++
+}
+
+// Reset empties a path and keeps its memory, which no copy may share.
+func (p *Path) Reset() { *p = Path{blocks: p.blocks[:0], packed: p.packed[:0]} }
+
+// Clone returns a copy with memory of its own, and none to spare.
+func (p *Path) Clone() Path {
+	clone := *p
+	clone.blocks, clone.packed = slices.Clone(p.blocks), slices.Clone(p.packed)
+	return clone
 }
 
 // Len counts the fixes.
