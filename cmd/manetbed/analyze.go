@@ -9,15 +9,19 @@ import (
 
 func analyzeCommand() *cli.Command {
 	return &cli.Command{
-		Name:      "analyze",
-		Usage:     "recompute a run's results from the evidence in its folder",
-		ArgsUsage: "DIR",
-		Flags:     []cli.Flag{jsonFlag(), quietFlag()},
-		Action:    analyze,
+		Name:        "analyze",
+		Usage:       "recompute a run's results from its folder, or find the loops in captures",
+		ArgsUsage:   "DIR | FILE...",
+		Description: "FILE is a pcap or pcapng file, gzipped or not: one for the whole network, or one for each node.",
+		Flags:       []cli.Flag{jsonFlag(), quietFlag()},
+		Action:      analyze,
 	}
 }
 
 func analyze(c *cli.Context) error {
+	if namesCaptures(c) {
+		return analyzeCaptures(c)
+	}
 	if err := wantArguments(c, 1, 1); err != nil {
 		return err
 	}
