@@ -50,6 +50,8 @@ type script struct {
 	settings map[pair]setting // by graph, these are the pairs that are joined
 	cut      map[pair]bool
 	off      []bool
+	wired    map[pair]bool // by geometry, the pairs that are in reach at any distance
+	wiredTo  map[int][]int // by node, those with a wire to it or from it
 }
 
 func newScript(p *plan.Plan) script {
@@ -57,9 +59,12 @@ func newScript(p *plan.Plan) script {
 	for number := range p.Nodes {
 		s.off[number] = p.Nodes[number].Absent
 	}
-	if !p.Geometric {
-		for _, link := range p.Links {
-			s.settings[pair{link.From, link.To}] = setting{link.Quality, link.Signal, true, link.Gone}
+	s.wired, s.wiredTo = map[pair]bool{}, map[int][]int{}
+	for _, link := range p.Links {
+		s.settings[pair{link.From, link.To}] = setting{link.Quality, link.Signal, true, link.Gone}
+		if p.Geometric {
+			s.wired[pair{link.From, link.To}] = true
+			s.wiredTo[link.From], s.wiredTo[link.To] = append(s.wiredTo[link.From], link.To), append(s.wiredTo[link.To], link.From)
 		}
 	}
 	return s
@@ -104,7 +109,7 @@ func (t *Table) switchRadio(node int, off bool) {
 		t.refresh(other, node)
 	}
 	if g := t.geometry; g != nil {
-		g.nearby = g.grid.appendNear(g.nearby[:0], node)
+		g.nearby = append(g.grid.appendNear(g.nearby[:0], node), t.script.wiredTo[node]...)
 		for _, other := range g.nearby {
 			refresh(other)
 		}

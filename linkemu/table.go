@@ -73,10 +73,9 @@ func NewTable(p *plan.Plan) *Table {
 	if p.Geometric {
 		t.geometry = newGeometry(t)
 		t.geometry.advance()
-	} else {
-		for _, link := range p.Links {
-			t.refresh(link.From, link.To)
-		}
+	}
+	for _, link := range p.Links {
+		t.refresh(link.From, link.To)
 	}
 	t.changes = nil
 	return t
@@ -202,9 +201,9 @@ func (t *Table) refresh(from, to int) {
 	t.set(from, to, joined && !s.gone)
 }
 
-// set makes a link exist if the listener is in reach and the script allows it, and otherwise not.
+// set makes a link exist if the listener is in reach or wired, and the script allows it, and otherwise not.
 func (t *Table) set(from, to int, inReach bool) {
-	wanted := inReach && t.script.allows(from, to)
+	wanted := (inReach || t.script.wired[pair{from, to}]) && t.script.allows(from, to)
 	i, exists := t.find(from, to)
 	switch {
 	case wanted && !exists:

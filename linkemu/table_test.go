@@ -45,6 +45,7 @@ type naive struct {
 	tracks    []*mobility.Track
 	placed    map[int]units.Point
 	cut       map[[2]int]bool
+	wires     []plan.Link
 	off       []bool
 	linked    []bool
 	shadowing *radio.Shadowing
@@ -57,7 +58,7 @@ func newNaive(p *plan.Plan) *naive {
 	count := len(p.Nodes)
 	n := &naive{
 		radio: radio.New(p), placed: map[int]units.Point{}, cut: map[[2]int]bool{}, off: make([]bool, count), linked: make([]bool, count*count),
-		shadowing: radio.NewShadowing(p), walls: radio.NewWalls(p), spots: make([]radio.Spot, count), at: make([]units.Point, count),
+		shadowing: radio.NewShadowing(p), walls: radio.NewWalls(p), spots: make([]radio.Spot, count), at: make([]units.Point, count), wires: p.Links,
 	}
 	for i := range count {
 		n.tracks = append(n.tracks, mobility.New(p, i))
@@ -92,7 +93,8 @@ func (n *naive) changes(now time.Duration) (changes []linkemu.Change) {
 	}
 	for a := range at {
 		for b := range at {
-			linked := radio.Distance(at[a], at[b]) <= n.radio.Reach(a, b, n.gain(a, b)) && n.allows(a, b)
+			wired := slices.ContainsFunc(n.wires, func(l plan.Link) bool { return l.From == a && l.To == b })
+			linked := (wired || radio.Distance(at[a], at[b]) <= n.radio.Reach(a, b, n.gain(a, b))) && n.allows(a, b)
 			if was := &n.linked[a*len(at)+b]; linked != *was {
 				*was = linked
 				changes = append(changes, linkemu.Change{From: a, To: b, Kind: linkemu.Down})
@@ -201,12 +203,25 @@ func TestTableEqualsAllPairs(t *testing.T) {
 	}
 }
 
-func compareWithAllPairs(t *testing.T, seeds int64, propagation plan.Propagation) {
+func TestWiresHoldAtAnyDistance(t *testing.T) {
+	wires := []plan.Link{{From: 0, To: 1}, {From: 1, To: 0}, {From: 2, To: 5}, {From: 20, To: 3}, {From: 4, To: 21}, {From: 6, To: 7}}
+	compareWithAllPairs(t, 4, plan.Propagation{PathLoss: plan.Disc}, wires...)
+	compareWithAllPairs(t, 2, plan.Propagation{}, wires...)
+
+	p := still(units.Point{}, units.Point{X: 1e6})
+	p.Links = []plan.Link{{To: 1, Signal: -55, Quality: plan.Quality{Delay: time.Second}}}
+	table := linkemu.NewTable(p)
+	if link, _ := table.Link(0, 1); link.Quality != p.Links[0].Quality || table.Signal(0, 1) != -55 || table.Len() != 1 {
+		t.Errorf("%d links; the wire is %+v at %v", table.Len(), link, table.Signal(0, 1))
+	}
+}
+
+func compareWithAllPairs(t *testing.T, seeds int64, propagation plan.Propagation, wires ...plan.Link) {
 	actions := []plan.Action{plan.Cut, plan.Restore, plan.RadioOff, plan.RadioOn, plan.RadioOn, plan.Move}
 	for seed := range seeds {
 		r := rand.New(rand.NewPCG(uint64(seed), 0))
 		p := motley(seed, r)
-		p.Propagation = propagation
+		p.Propagation, p.Links = propagation, wires
 		for i := range p.Nodes {
 			if own := &p.Nodes[i].Radio; propagation.PathLoss == plan.Disc && own.Range == 0 {
 				own.Range = 400
@@ -222,7 +237,7 @@ func compareWithAllPairs(t *testing.T, seeds int64, propagation plan.Propagation
 					t.Fatalf("seed %d at %v: got %v, want %v", seed, now, got, expected)
 				}
 				changes += len(got)
-				if now > time.Second { // the first call finds nodes under way
+				if now > time.Second && wires == nil { // the first call finds nodes under way; a shared channel has no wires
 					want.checkReached(t, table, r.IntN(8), floor)
 				}
 			}

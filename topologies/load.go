@@ -14,6 +14,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/manetbed/manetbed/internal/formats/core"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
@@ -69,6 +70,9 @@ func load(source io.Reader, file, dir string, o Options) (*Resolved, error) {
 		return nil, inFile(file, err)
 	}
 	d := &document{report: newReport(file)}
+	if core.Is(text.Head()) {
+		return d.loadCORE(text, dir, o)
+	}
 	if bare := bareScenario(file, text.Head(), o); bare != nil {
 		bare.addBareDefaults(o)
 		d.root = encode(reflect.ValueOf(bare))

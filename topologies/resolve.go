@@ -84,6 +84,7 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	} else {
 		r.graph(edges)
 	}
+	r.wires()
 	if !r.duration(duration) {
 		return
 	}

@@ -49,6 +49,7 @@ type Scenario struct {
 	Topology *Topology     `yaml:"topology"`
 	Nodes    []Node        `yaml:"nodes"`
 	Links    []Link        `yaml:"links"` // not nil, even if empty, makes it a scenario by graph
+	Wires    []Link        `yaml:"wires"` // by geometry, links that exist at any distance
 	Flows    []Flow        `yaml:"flows"`
 	Events   []Event       `yaml:"events"`
 	Faults   []Fault       `yaml:"faults"`

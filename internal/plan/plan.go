@@ -20,7 +20,7 @@ type Plan struct {
 	IPv6     bool // nodes have global IPv6 addresses too
 	ARP      bool // real ARP and neighbour discovery, in place of permanent neighbour entries
 
-	// Geometric says that positions decide the links. Otherwise Links does.
+	// Geometric says that positions decide the links, and Links are wires beside them. Otherwise Links does.
 	Geometric   bool
 	Area        [2]units.Metres
 	Radio       Radio // the scenario-wide radio: the listener by which a node's Range is defined
