@@ -2,7 +2,7 @@ package export
 
 import "github.com/manetbed/manetbed/internal/view"
 
-// A number has the name that inspect gives it, and that the readers know.
+// A number is named as the readers know it. A link's names hold their units.
 type number struct {
 	name  string
 	value float64
@@ -14,6 +14,6 @@ func nodeNumbers(node view.Node) []number {
 
 func linkNumbers(link view.Link) []number {
 	return []number{
-		{"rssi_dbm", link.Signal}, {"loss", link.Loss}, {"delay_ms", link.DelayMs}, {"jitter_ms", link.JitterMs}, {"rate_bps", link.Rate},
+		{"rssi_dbm", link.Signal}, {"loss_ratio", link.Loss}, {"delay_ms", link.DelayMs}, {"jitter_ms", link.JitterMs}, {"rate_bps", link.Rate},
 	}
 }
