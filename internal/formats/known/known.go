@@ -5,14 +5,27 @@ import (
 	"strings"
 
 	"github.com/manetbed/manetbed/internal/formats"
+	"github.com/manetbed/manetbed/internal/formats/bonnmotion"
+	"github.com/manetbed/manetbed/internal/formats/brite"
+	"github.com/manetbed/manetbed/internal/formats/core"
+	"github.com/manetbed/manetbed/internal/formats/eel"
+	"github.com/manetbed/manetbed/internal/formats/graphml"
 	"github.com/manetbed/manetbed/internal/formats/meshnet"
+	"github.com/manetbed/manetbed/internal/formats/netjson"
 	"github.com/manetbed/manetbed/internal/formats/ns2"
+	"github.com/manetbed/manetbed/internal/formats/sumo"
 )
 
 // all is in the order of trying: the surer a format's marks, the earlier it stands.
 var all = []formats.Format{
+	graphml.Format,
+	sumo.Format,
+	brite.Format,
+	netjson.Format,
 	meshnet.Format,
 	ns2.Format,
+	eel.Format,
+	bonnmotion.Format,
 }
 
 // Names lists the formats' names.
@@ -35,6 +48,9 @@ func Named(name string) *formats.Format {
 
 // Recognise finds the format of a text that starts with head. It returns nil if there is none.
 func Recognise(head []byte) (*formats.Format, formats.Kind) {
+	if core.Is(head) {
+		return &core.Misplaced, formats.Graph
+	}
 	for i := range all {
 		if kind := all[i].Recognise(head); kind != formats.Other {
 			return &all[i], kind
