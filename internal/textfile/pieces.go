@@ -54,6 +54,9 @@ func (p *pieces) next() {
 	if !errors.Is(p.err, io.EOF) {
 		piece = piece[:wholeRunes(piece)]
 	}
+	if p.err == nil {
+		piece = bytes.TrimSuffix(piece, []byte{0}) // the next byte decides what it is
+	}
 	p.rest = p.buffer[len(piece):n]
 	if fault, ours := errors.AsType[*Error](p.err); ours {
 		p.err = p.errorAt(piece, len(piece), fault.Message)
@@ -62,13 +65,28 @@ func (p *pieces) next() {
 		p.err = p.errorAt(piece, 0, tooLarge(p.limit))
 		return
 	}
-	if at := bytes.IndexByte(piece, 0); at >= 0 {
+	if at := blankTerminators(piece); at >= 0 {
 		p.err = p.errorAt(piece, at, "this is binary data, not text; check that this is the right file")
 		p.ready = piece[:firstInvalid(piece[:at])]
 		return
 	}
 	p.ready = p.asUTF8(piece)
 	p.line += bytes.Count(piece, []byte{'\n'})
+}
+
+// blankTerminators turns a NUL that ends a line into a space: programs in C, such as BRITE, print one
+// with their string. It returns the offset of the first other NUL, or -1.
+func blankTerminators(piece []byte) int {
+	for from := 0; ; {
+		at := bytes.IndexByte(piece[from:], 0)
+		if at < 0 {
+			return -1
+		}
+		if from += at; !bytes.HasPrefix(piece[from:], []byte("\x00\n")) {
+			return from
+		}
+		piece[from] = ' '
+	}
 }
 
 func (p *pieces) errorAt(piece []byte, offset int, message string) *Error {

@@ -70,8 +70,10 @@ func read(text *textfile.Reader, _ formats.Options) (*formats.Contents, error) {
 	var err error
 	for err == nil && lines.Scan() {
 		number++
-		// BRITE's C++ version ends its Model line in a NUL.
-		err = r.line(strings.Trim(lines.Text(), " \t\x00"))
+		err = r.line(lines.Text())
+	}
+	if fault, placed := errors.AsType[*textfile.Error](lines.Err()); placed {
+		return nil, fault
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
 		number, err = number+1, fmt.Errorf("the line is longer than %d MiB; check that this is the right file", formats.MaxLine>>20)

@@ -43,20 +43,14 @@ func (r *reader) data(e xmlfile.Element, kind string, values graphdata.Values) (
 	id := e.Attribute("key")
 	name := cmp.Or(r.keys[keyID{kind, id}], r.keys[keyID{"all", id}], strings.ToLower(id))
 	if name == "nodegraphics" || name == "edgegraphics" {
-		r.Skip("yEd's drawing, but for the nodes' labels")
-		return r.findLabel(values)
+		r.Skip("yEd's drawing, but for the nodes' labels and places")
+		return r.drawing(values)
 	}
-	values[name], err = r.xml.Text()
-	return err
-}
-
-func (r *reader) findLabel(values graphdata.Values) error {
-	return r.xml.Children(func(child xmlfile.Element) error {
-		if child.Name != "nodelabel" {
-			return r.findLabel(values)
+	values[name], err = r.xml.TextAndChildren(func(child xmlfile.Element) error {
+		if name != "resources" { // the pictures of a drawing
+			r.elements[child.Name] = true
 		}
-		text, err := r.xml.Text()
-		values["label"] = cmp.Or(values["label"], strings.Join(strings.Fields(text), " "))
-		return err
+		return nil
 	})
+	return err
 }

@@ -111,29 +111,34 @@ func (r *reader) nodes(list jsonfile.Value) error {
 	return nil
 }
 
-// inDegrees tells a community's map from what meshnet-lab generates: grids have whole numbers, and
-// orbits have numbers too large for degrees.
+// inDegrees tells a community's map from what meshnet-lab generates: grids have whole numbers, orbits
+// have numbers too large for degrees, and rings and clusters lie around 0, 0, which on a map is open sea.
 func inDegrees(all []declaration) bool {
-	lead, whole := 0, true
+	const seaRadius, strayShare = 1.5, 0.01
+	var onEarth, offEarth, atSea float64
+	whole := true
 	for _, d := range all {
 		x, errX := units.ParseNumber(d.values["x"])
 		y, errY := units.ParseNumber(d.values["y"])
 		switch {
-		case errX != nil || errY != nil:
+		case errX != nil || errY != nil || x == 0 && y == 0:
 		case graphdata.OnEarth(x, y):
-			lead++
+			onEarth++
 			whole = whole && x == math.Trunc(x) && y == math.Trunc(y)
+			if math.Hypot(x, y) < seaRadius {
+				atSea++
+			}
 		default:
-			lead--
+			offEarth++
 		}
 	}
-	return lead >= 0 && !whole
+	return !whole && onEarth >= offEarth && atSea <= strayShare*onEarth
 }
 
 func (r *reader) link(entry jsonfile.Object) error {
 	source, errSource := r.node(entry, "source")
 	target, errTarget := r.node(entry, "target")
-	// A node reports batman-adv's transmit quality towards its neighbour.
+	// source_tq is what the source reports: batman-adv's transmit quality towards the target.
 	lossOut, errOut := r.loss(entry, "source_tq")
 	lossBack, errBack := r.loss(entry, "target_tq")
 	if err := cmp.Or(errSource, errTarget, errOut, errBack); err != nil {

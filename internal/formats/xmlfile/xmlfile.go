@@ -131,8 +131,13 @@ func (r *Reader) Children(visit func(Element) error) error {
 
 // Text returns the text in the current element, without the spaces around it, and reads up to its end.
 func (r *Reader) Text() (string, error) {
+	return r.TextAndChildren(func(Element) error { return nil })
+}
+
+// TextAndChildren does the work of Text and of Children, for an element that may hold either.
+func (r *Reader) TextAndChildren(visit func(Element) error) (string, error) {
 	var text strings.Builder
-	err := r.readToEnd(func(Element) error { return nil }, func(part xml.CharData) { text.Write(part) })
+	err := r.readToEnd(visit, func(part xml.CharData) { text.Write(part) })
 	return strings.TrimSpace(text.String()), err
 }
 
