@@ -23,6 +23,10 @@ func read(text *textfile.Reader, o formats.Options) (*formats.Contents, error) {
 	if err != nil {
 		return nil, err
 	}
+	if marked3D(text.Head()) {
+		params.dimensions = 0 // the file speaks for itself
+		o.Dimensions = cmp.Or(o.Dimensions, 3)
+	}
 	setting := cmp.Or(o.Section, "mobility") + ".dimensions"
 	readings := []*reading{{dimensions: 2}, {dimensions: 3}}
 	if dimensions := cmp.Or(o.Dimensions, params.dimensions); dimensions != 0 {
@@ -87,7 +91,7 @@ func feed(text *textfile.Reader, readings []*reading) (lastLine int, err error) 
 	if err := words.Err(); errors.Is(err, bufio.ErrTooLong) {
 		return 0, &textfile.Error{Line: line, Message: "a word is longer than 1 MiB; check that this is a BonnMotion file"}
 	} else if err != nil {
-		return 0, &textfile.Error{Line: line, Message: err.Error()}
+		return 0, err
 	}
 	each((*reading).endLine)
 	return lastLine, nil

@@ -28,12 +28,13 @@ func readParams(sibling func(ending string) ([]byte, error)) (p params, err erro
 	}
 	p.nodes, _ = strconv.Atoi(values["nn"]) // only a cross-check
 	// The key dim is no help: it says along which axes nodes move, and is 3 for both x and y.
+	height, _ := strconv.ParseFloat(values["z"], 64) // of the area, which a 2D model lacks
 	switch model := values["model"]; {
 	case model == "disasterarea":
 		return p, &textfile.Error{Line: 1, Message: "the model DisasterArea adds a status to each waypoint, which cannot be read; convert the file with bm NSFile"}
-	case values["j"] == "3d", values["j"] == "" && strings.HasSuffix(model, "3d"):
+	case values["j"] == "3d", values["j"] == "" && (height > 0 || strings.HasSuffix(model, "3d")):
 		p.dimensions = 3
-	case values["j"] == "2d", values["j"] == "" && model != "":
+	case values["j"] == "2d", values["j"] == "" && values["z"] == "" && model != "":
 		p.dimensions = 2
 	}
 	return p, nil

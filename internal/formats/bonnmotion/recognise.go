@@ -2,6 +2,7 @@ package bonnmotion
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 
 	"github.com/manetbed/manetbed/internal/formats"
@@ -9,7 +10,12 @@ import (
 
 const linesToJudge = 50
 
-// recognise has only numbers to go by, and must leave alone a table of them without a header.
+var mark3D = regexp.MustCompile(`(?i)^\s*#[ \t]*3D[ \t]*(\n|$)`)
+
+// marked3D finds the comment that BonnMotion writes above waypoints with a height.
+func marked3D(head []byte) bool { return mark3D.Match(head) }
+
+// recognise has mostly numbers to go by, and must leave alone a table of them without a header.
 func recognise(head []byte) formats.Kind {
 	rows, javaZeros := leadingRows(head)
 	if len(rows) == 0 {
@@ -23,6 +29,8 @@ func recognise(head []byte) formats.Kind {
 	oneStart := likeFirst(func(row []float64) bool { return row[0] == rows[0][0] })
 	var found bool
 	switch {
+	case marked3D(head):
+		found = true
 	case columns && (width == 3 || width == 4): // nodes that stand, or an edge list
 		found = javaZeros
 	case columns && width < 9:

@@ -60,7 +60,7 @@ func read(text *textfile.Reader, o formats.Options) (*formats.Contents, error) {
 	case errors.Is(err, bufio.ErrTooLong):
 		return nil, &textfile.Error{Line: number + 1, Message: "the line is longer than 1 MiB; check that this is an ns-2 movement file"}
 	case err != nil:
-		return nil, &textfile.Error{Line: max(number, 1), Message: err.Error()}
+		return nil, err
 	case len(p.scripts) == 0:
 		return nil, &textfile.Error{Line: 1, Message: `the file places no node; an ns-2 movement file has lines such as "$node_(0) set X_ 10"`}
 	}

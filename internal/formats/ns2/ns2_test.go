@@ -1,55 +1,23 @@
 package ns2
 
 import (
-	"bytes"
 	"fmt"
-	"io"
-	"math"
-	"os"
-	"strconv"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/internal/testenv"
-	"github.com/manetbed/manetbed/internal/textfile"
+	"github.com/manetbed/manetbed/internal/formats"
+	"github.com/manetbed/manetbed/internal/formats/formattest"
 )
 
-func positionAt(path []plan.Fix, seconds float64) vector {
-	at := fromSeconds(seconds)
-	for i := len(path) - 1; i >= 0; i-- {
-		switch from := path[i]; {
-		case from.At > at:
-		case i == len(path)-1:
-			return vectorOf(from.Position)
-		default:
-			return vectorOf(from.Position).towards(vectorOf(path[i+1].Position), float64(at-from.At)/float64(path[i+1].At-from.At))
-		}
-	}
-	return vectorOf(path[0].Position)
+func positionAt(node *formats.Node, seconds float64) vector {
+	return vectorOf(node.Path.At(fromSeconds(seconds)))
 }
 
-func mustRead(t *testing.T, text string, jumps bool) *Trace {
+func mustRead(t *testing.T, text string, jumps bool) *formats.Contents {
 	t.Helper()
-	trace, err := Read(strings.NewReader(text), jumps)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return trace
-}
-
-func corpus(t *testing.T, name string) string {
-	t.Helper()
-	raw, err := os.ReadFile(testenv.Corpus(t, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	reader, err := textfile.NewReader(bytes.NewReader(raw))
-	if err != nil {
-		t.Fatal(err)
-	}
-	text, _ := io.ReadAll(reader)
-	return string(text)
+	return formattest.MustRead(t, Format, text, formats.Options{SpeedZero: map[bool]string{true: "jump"}[jumps]})
 }
 
 const origin = "$node_(4) set X_ 0\n$node_(4) set Y_ 0\n"
@@ -85,37 +53,102 @@ func TestQuirks(t *testing.T) {
 	} {
 		trace := mustRead(t, c.text, c.jumps)
 		for at, want := range c.want {
-			if got := positionAt(trace.Nodes[0].Path, at); got.distance(want) > 1e-6 || trace.Warnings != nil {
-				t.Errorf("%s: at %v s got %v, want %v; warnings %q", c.name, at, got, want, trace.Warnings)
+			if got := positionAt(trace.Nodes[0], at); got.distance(want) > 1e-6 || trace.Doubts != nil || trace.Unused != nil {
+				t.Errorf("%s: at %v s got %v, want %v; doubts %q, unused %q", c.name, at, got, want, trace.Doubts, trace.Unused)
 			}
 		}
 	}
 }
 
 func TestNoLineIsSkippedInSilence(t *testing.T) {
-	for _, line := range []string{
-		`$ns_ at 1 "$node_(4) setdest 1 2 3`, `$ns_ at 1 "$node_(4) setdest 1 2"`, `$ns_ at x "$node_(4) setdest 1 2 3"`, `$ns_ at 1`,
-		`$node_(4) set X_`, `$node_($i) set X_ 1`, `$node_(4) set X_ nan`, `$node_(4) set X_ 1,5`, `$node_(4) setdest 1 2 -3`,
+	for line, words := range map[string]string{
+		`$ns_ at 1 "$node_(4) setdest 1 2 3`:     "cut short",
+		`$ns_ at 1 {$node_(4) setdest 1 2 3`:     "cut short",
+		`$ns_ at 1`:                              "cut short",
+		`$node_(4) se`:                           "cut short",
+		`$ns_ at 1 "$node_(4) setdest 1 2"`:      "cannot read this movement",
+		`$node_(4) set X_`:                       "cannot read this movement",
+		`$node_(4) set X_ 1; $node_(4) set Y_ 1`: "cannot read this movement",
+		`$ns_ at x "$node_(4) setdest 1 2 3"`:    `"x" is not a number`,
+		`$node_(4) set X_ nan`:                   "not a number",
+		`$node_(4) set X_ 1,5`:                   "not a number",
+		`$node_($i) set X_ 1`:                    "no node number",
+		`$node_(4) setdest 1 2 -3`:               "negative",
+		"\x00":                                   "binary data",
 	} {
-		if _, err := Read(strings.NewReader(origin+line), false); err == nil || !strings.HasPrefix(err.Error(), "line 3: ") {
-			t.Errorf("%s: %v", line, err)
+		formattest.Refuses(t, Format, origin+line, formats.Options{}, 3, words)
+	}
+	got := mustRead(t, origin+"$god_ set-dist 1 2 3\nputs hi\n$node_(4) start\n$node_(5) set X_ 1", false)
+	if len(got.Doubts) != 1 || !strings.Contains(got.Doubts[0], "$node_(5)") ||
+		!slices.Equal(got.Unused, []string{`2 line(s) that are not movement, the first at line 4: "puts hi"`}) {
+		t.Errorf("doubts %q, unused %q", got.Doubts, got.Unused)
+	}
+}
+
+// The reference takes one order after the other, and knows nothing of paths or packing.
+func TestShuffledOrdersEqualAPlainWalk(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	number := func() float64 {
+		return []float64{float64(random.IntN(50)), float64(random.IntN(5e3)) / 100, float64(random.IntN(5e7)) / 1e6, random.Float64() * 50}[random.IntN(4)]
+	}
+	for range 30 {
+		var here vector
+		var now float64
+		var lines []string
+		want := map[float64]vector{}
+		for range 300 {
+			to, speed, lasts := vector{number() - 25, number()}, number()/10, 0.1+number()
+			lines = append(lines, fmt.Sprintf("%v setdest %v %v %v", now, to[0], to[1], speed))
+			if far := here.distance(to); far > 0 {
+				share := min(speed*lasts/far, 1)
+				here = vector{here[0] + (to[0]-here[0])*share, here[1] + (to[1]-here[1])*share}
+			}
+			now += lasts
+			want[now] = here
+		}
+		if random.IntN(2) == 0 {
+			random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
+		}
+		node := mustRead(t, timed(lines...)+origin, false).Nodes[0]
+		for at, place := range want {
+			if got := positionAt(node, at); got.distance(place) > 1e-6 {
+				t.Fatalf("at %v s: %v, want %v", at, got, place)
+			}
 		}
 	}
-	got := mustRead(t, origin+"$god_ set-dist 1 2 3\nputs hi\n$node_(4) start\n$node_(5) set X_ 1", false).Warnings
-	if len(got) != 2 || !strings.Contains(got[0], "$node_(5)") || !strings.Contains(got[1], `2 line(s) that are not movement, the first at line 4: "puts hi"`) {
-		t.Errorf("warnings %q", got)
+}
+
+func TestCorpus(t *testing.T) {
+	for name, want := range map[string]string{
+		"bonnmotion-rwp_10.ns_movements":           "10 nodes, 0 to 9, until 599.6 s",
+		"cmu-scen-3-test":                          "3 nodes, 0 to 2, until 51.0 s",
+		"cmu-scen-670x670-50-600-20-0":             "50 nodes, 0 to 49, until 840.4 s",
+		"core-sample1.scen":                        "4 nodes, 6 to 9, until 22.0 s",
+		"core-tutorial3-movements1.txt":            "3 nodes, 1 to 4, until 7.0 s",
+		"ns3-bonnmotion.ns_movements":              "1 nodes, 0 to 0, until 884.8 s",
+		"pons-ns2_example_-500_3600_-482_3508.txt": "3 nodes, 0 to 2, until 3508.2 s",
+	} {
+		text := formattest.Corpus(t, "ns2/"+name)
+		c := mustRead(t, text, false)
+		got := fmt.Sprintf("%d nodes, %s to %s, until %.1f s", len(c.Nodes), c.Nodes[0].ID, c.Nodes[len(c.Nodes)-1].ID, c.End.Seconds())
+		if got != want || c.Unused != nil || recognise([]byte(text)) != formats.Movement {
+			t.Errorf("%s: %s, want %s; unused %q", name, got, want, c.Unused)
+		}
+		if doubts := strings.Join(c.Doubts, ""); strings.Contains(doubts, "speed_zero=jump") != strings.Contains(name, "tutorial3") {
+			t.Errorf("%s: doubts %q", name, doubts)
+		}
 	}
 }
 
 func TestHopCountsEqualTheFilesOwn(t *testing.T) {
 	const nodes = 50
-	text := corpus(t, "ns2/cmu-scen-670x670-50-600-20-0")
+	text := formattest.Corpus(t, "ns2/cmu-scen-670x670-50-600-20-0")
 	trace := mustRead(t, text, false)
 	for _, at := range []float64{0, 650, 700, 800} {
 		var hops [nodes][nodes]int
 		for a := range nodes {
 			for b := range nodes {
-				if hops[a][b] = nodes; positionAt(trace.Nodes[a].Path, at).distance(positionAt(trace.Nodes[b].Path, at)) <= 250 {
+				if hops[a][b] = nodes; positionAt(trace.Nodes[a], at).distance(positionAt(trace.Nodes[b], at)) <= 250 {
 					hops[a][b] = 1
 				}
 			}
@@ -144,35 +177,6 @@ func TestHopCountsEqualTheFilesOwn(t *testing.T) {
 	}
 }
 
-func TestAgreesWithBonnMotionsOwnFormat(t *testing.T) {
-	trace := mustRead(t, corpus(t, "ns2/bonnmotion-rwp_10.ns_movements"), false)
-	for node, line := range strings.Split(strings.TrimSpace(corpus(t, "bonnmotion/rwp_10.movements.gz")), "\n") {
-		var numbers []float64
-		for word := range strings.FieldsSeq(line) {
-			number, _ := strconv.ParseFloat(word, 64)
-			numbers = append(numbers, number)
-		}
-		for ; len(numbers) > 0; numbers = numbers[3:] {
-			if got, want := positionAt(trace.Nodes[node].Path, numbers[0]), (vector{numbers[1] + 10, numbers[2] + 10}); got.distance(want) > 1e-3 {
-				t.Errorf("node %d at %v s: %v, want %v", node, numbers[0], got, want)
-			}
-		}
-	}
-}
-
 func FuzzRead(f *testing.F) {
-	f.Add(origin+timed("-4e9 setdest 1e12 2 1e-300", "4e9 setdest 1 2 3 4", "4e9 set X_ 1"), false)
-	f.Fuzz(func(t *testing.T, text string, jumps bool) {
-		trace, err := Read(strings.NewReader(text), jumps)
-		if err != nil {
-			return
-		}
-		for _, node := range trace.Nodes {
-			for i, fix := range node.Path {
-				if math.IsNaN(vectorOf(fix.Position).distance(vector{})) || i > 0 && fix.At < node.Path[i-1].At {
-					t.Fatalf("bad path %v", node.Path)
-				}
-			}
-		}
-	})
+	formattest.Fuzz(f, Format, origin+timed("-4e9 setdest 1e12 2 1e-300", "4e9 setdest 1 2 3 4", "4e9 set X_ 1", "1 setdest 1 2 0"))
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -25,25 +24,12 @@ const (
 // Format is SUMO's FCD output in XML.
 var Format = formats.Format{Name: "sumo", Settings: []string{"degrees"}, Recognise: recognise, Read: read}
 
-// SUMO copies its options into a comment above the data.
-var (
-	geoOption = regexp.MustCompile(`(?i)<fcd-output\.geo\s+value\s*=\s*["']\s*(true|yes|on|1|t|x)\s*["']`)
-	firstStep = regexp.MustCompile(`(?i)<timestep\b`)
-)
-
 func recognise(head []byte) formats.Kind {
 	root := xmlfile.Root(head)
 	if root == rootName || root == "" && bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) && bytes.Contains(head, []byte("<fcd-")) {
 		return formats.Movement
 	}
 	return formats.Other
-}
-
-func saysDegrees(head []byte) bool {
-	if at := firstStep.FindIndex(head); at != nil {
-		head = head[:at[0]]
-	}
-	return geoOption.Match(head)
 }
 
 type reader struct {
@@ -55,7 +41,11 @@ type reader struct {
 
 func read(text *textfile.Reader, o formats.Options) (*formats.Contents, error) {
 	r := reader{traffic: newTraffic(), section: cmp.Or(o.Section, "mobility"), elements: formats.Names{}, attributes: formats.Names{}}
-	if r.Degrees = saysDegrees(text.Head()); o.Degrees != nil {
+	options := optionsIn(text.Head())
+	if options.isSet("fcd-output.skip-empty") {
+		r.period = options.period()
+	}
+	if r.Degrees = options.isSet("fcd-output.geo"); o.Degrees != nil {
 		r.Degrees = *o.Degrees
 	}
 	xml, root, err := xmlfile.Open(text)

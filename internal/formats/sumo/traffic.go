@@ -17,14 +17,16 @@ type identity struct{ kind, id string }
 // traffic follows who is where from one timestep to the next. End is the current timestep.
 type traffic struct {
 	*formats.Contents
-	begun   bool
-	known   map[identity]*formats.Node
-	present []*formats.Node
-	renamed []string
+	begun    bool
+	shortest time.Duration // from one timestep to the next, so far
+	period   time.Duration // of a file that leaves out its empty timesteps; otherwise 0
+	known    map[identity]*formats.Node
+	present  []*formats.Node
+	renamed  []string
 }
 
 func newTraffic() *traffic {
-	return &traffic{Contents: &formats.Contents{}, known: map[identity]*formats.Node{}}
+	return &traffic{Contents: &formats.Contents{}, shortest: formats.Forever, known: map[identity]*formats.Node{}}
 }
 
 // advance starts a timestep. One that repeats the time goes on with the last.
@@ -32,20 +34,29 @@ func (t *traffic) advance(to time.Duration) error {
 	if t.begun && to < t.End {
 		return fmt.Errorf("the time %s s comes after %s s; keep one run in a file, with its timesteps in order", inSeconds(to), inSeconds(t.End))
 	}
-	if to > t.End {
-		t.dismissUnseen()
+	if t.begun && t.period > 0 && to-t.End >= 2*t.period {
+		t.stepTo(t.End + t.period)
+	}
+	if t.begun && to > t.End {
+		t.stepTo(to)
 	}
 	t.begun, t.End = true, to
 	return nil
 }
 
+func (t *traffic) stepTo(next time.Duration) {
+	t.dismissUnseen()
+	t.shortest, t.End = min(t.shortest, next-t.End), next
+}
+
+// dismissUnseen ends the stays of those that the current timestep lacks, one step after their last sighting.
 func (t *traffic) dismissUnseen() {
 	t.present = slices.DeleteFunc(t.present, func(node *formats.Node) bool {
-		unseen := node.Path.Last().At < t.End
-		if unseen {
-			node.Stays[len(node.Stays)-1].Until = t.End
+		seen := node.Path.Last().At
+		if seen < t.End {
+			node.Stays[len(node.Stays)-1].Until = seen + t.shortest
 		}
-		return unseen
+		return seen < t.End
 	})
 }
 
