@@ -158,7 +158,7 @@ func (lab *coreLab) move(set []string) []string {
 			set = slices.DeleteFunc(slices.Clone(set), func(assignment string) bool { return strings.HasPrefix(assignment, "mobility.trace=") })
 		} else {
 			format, _ := assigned(set, "mobility.format")
-			lab.follow(scripts[chosen], file, format)
+			lab.follow(scripts[chosen], file, format, set)
 		}
 	}
 	for i, script := range scripts {
@@ -166,9 +166,9 @@ func (lab *coreLab) move(set []string) []string {
 		case i == chosen:
 		case files[i] == "":
 			lab.Doubts = append(lab.Doubts, fmt.Sprintf(
-				"the movement script %.200q is not there, so its nodes stand still; put it beside this file, or name it with --set mobility.trace=FILE", script.File))
+				"the movement script %.200q is not there, so its nodes stand still; put it beside this file, or name it from that folder with --set mobility.trace=FILE", script.File))
 		default:
-			lab.follow(script, files[i], ns2.Format.Name)
+			lab.follow(script, files[i], ns2.Format.Name, set)
 		}
 	}
 	for i := range lab.s.Nodes {
@@ -204,7 +204,7 @@ func (lab *coreLab) find(file string) string {
 }
 
 // follow reads a script to learn whom it moves. Its faults are left for the real pass.
-func (lab *coreLab) follow(script core.Script, file, format string) {
+func (lab *coreLab) follow(script core.Script, file, format string, set []string) {
 	trace := newResolver(newReport(""), lab.dir, nil).importContents("mobility.trace", file, format, formats.Movement, formats.Options{})
 	m := Mobility{Trace: file, Source: Source{Format: format, Names: map[string]string{}}}
 	if trace == nil {
@@ -216,9 +216,8 @@ func (lab *coreLab) follow(script core.Script, file, format string) {
 	}
 	first, strangers := lab.s.Mobility.Trace == "", formats.Names{}
 	for _, traced := range trace.Nodes {
-		number, err := strconv.Atoi(traced.ID)
-		device, moves := script.Moves[number]
-		if err != nil || !moves || traced.Path.Len() == 0 || lab.s.Nodes[device].Position == nil {
+		device, moves := lab.movedBy(script, traced.ID, set)
+		if !moves || traced.Path.Len() == 0 || lab.s.Nodes[device].Position == nil {
 			strangers[traced.ID] = true
 			continue
 		}
@@ -236,4 +235,16 @@ func (lab *coreLab) follow(script core.Script, file, format string) {
 	if script.Repeats {
 		lab.Skip("the script's loop, so that it plays once")
 	}
+}
+
+// movedBy finds the device for an id of a trace: by the overrides, else by number as CORE does, else by name.
+func (lab *coreLab) movedBy(script core.Script, id string, set []string) (device int, moves bool) {
+	name, renamed := assigned(set, "mobility.names."+id)
+	if number, err := strconv.Atoi(id); err == nil && !renamed {
+		device, moves = script.Moves[number]
+		return device, moves
+	}
+	name = cmp.Or(name, id)
+	device = slices.IndexFunc(lab.s.Nodes, func(node Node) bool { return node.Name == name || node.Label == name })
+	return device, device >= 0
 }

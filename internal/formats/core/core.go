@@ -79,11 +79,12 @@ func Read(text *textfile.Reader) (*Lab, error) {
 		b.joinWired()
 		b.joinWireless()
 		b.scripts()
+		b.skipUnread()
 	}
 	if b.fault != nil {
 		return nil, b.fault
 	}
-	for _, what := range []string{"services", "hooks", "container images", "link options", "networks", "models", "elements"} {
+	for _, what := range []string{"services", "hooks", "container images", "link options", "networks", "models", "settings", "elements"} {
 		b.SkipNames(what, b.unused[what])
 	}
 	return b.Lab, nil

@@ -135,10 +135,11 @@ func (b *builder) parseModel(x *xmlfile.Reader, e xmlfile.Element) (err error) {
 
 // parseSettings gathers the settings at any depth, since EMANE's stand in groups.
 func parseSettings(x *xmlfile.Reader, e xmlfile.Element) (settings, error) {
-	s := settings{e, map[string]xmlfile.Element{}}
+	s := settings{e, map[string]xmlfile.Element{}, map[string]bool{}}
 	var gather func(xmlfile.Element) error
 	gather = func(child xmlfile.Element) error {
-		s.values[strings.ToLower(child.Attribute("name"))] = child
+		name := strings.ToLower(child.Attribute("name"))
+		s.values[name], s.unread[name] = child, true
 		return x.Children(gather)
 	}
 	return s, x.Children(gather)

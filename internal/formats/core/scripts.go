@@ -16,13 +16,14 @@ func (b *builder) scripts() {
 				b.skipName("hooks", s.text(key))
 			}
 		}
+		repeats := s.text("loop") == "" || isOn(s.text("loop"))
 		if s.text("file") == "" {
 			continue
 		}
 		start := b.valuesOf(s)("autostart", 0, 0, 1e7)
 		b.Scripts = append(b.Scripts, Script{
 			Line: s.values["file"].Line, File: s.text("file"), Start: time.Duration(start * float64(time.Second)).Round(time.Microsecond),
-			Repeats: s.text("loop") == "" || isOn(s.text("loop")), Moves: b.moves(network, s),
+			Repeats: repeats, Moves: b.moves(network, s),
 		})
 	}
 }

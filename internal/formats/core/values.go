@@ -20,9 +20,32 @@ const (
 type settings struct {
 	xmlfile.Element
 	values map[string]xmlfile.Element
+	unread map[string]bool
 }
 
-func (s settings) text(name string) string { return s.values[name].Attribute("value") }
+func (s settings) text(name string) string {
+	delete(s.unread, name)
+	return s.values[name].Attribute("value")
+}
+
+// skipUnread names the settings of CORE's own models that nothing has asked for.
+func (b *builder) skipUnread() {
+	skip := func(s settings) {
+		for name := range s.unread {
+			if name != "refresh_ms" && !isZero(s.text(name)) { // movement here has no steps to refresh
+				b.skipName("settings", name)
+			}
+		}
+	}
+	for key, s := range b.models {
+		if key.model == basicRange || key.model == ns2Script {
+			skip(s)
+		}
+	}
+	for _, network := range b.networks {
+		skip(network.wireless)
+	}
+}
 
 // A source gives a number by its name, within bounds, or a default.
 type source func(name string, otherwise, low, high float64) float64

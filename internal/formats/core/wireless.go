@@ -37,7 +37,13 @@ func (n *node) isWireless() bool {
 
 func (b *builder) enrol(network *node, m member, l link) {
 	if m.device < 0 {
-		b.fail(l.Element, "this link joins a wireless network to another network, which CORE refuses too; put a device between them")
+		b.Skip("links between a wireless network and what is no device")
+		return
+	}
+	for _, option := range l.options.Attributes {
+		if !isZero(option.Value) {
+			b.Skip("options on links to a wireless network, whose own settings hold")
+		}
 	}
 	network.members = append(network.members, m)
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -44,9 +45,10 @@ func recognise(head []byte) formats.Kind {
 	return formats.Movement
 }
 
+// A reader knows nodes by their NEM ids, in Changes too, until numberNodes.
 type reader struct {
 	*formats.Contents
-	places            map[int][]track.Fix // by node, in the file's order
+	places            map[int][]track.Fix // by NEM, in the file's order; every NEM has an entry
 	locations         int
 	marginal          bool
 	keywords, modules formats.Names
@@ -70,17 +72,34 @@ func read(text *textfile.Reader, _ formats.Options) (*formats.Contents, error) {
 	if len(r.Changes)+r.locations == 0 {
 		return nil, &textfile.Error{Line: 1, Message: `the file has no pathloss or location events, and no others can be used; add lines such as "0.0 nem:1 pathloss nem:2,70"`}
 	}
-	for node, places := range r.places {
-		r.Nodes[node].Path = jumps(places)
+	if err := r.numberNodes(); err != nil {
+		return nil, &textfile.Error{Line: number, Message: err.Error()}
 	}
 	r.Degrees = r.locations > 0
 	r.SkipNames("events", r.keywords)
 	r.SkipNames("events of the modules", r.modules)
 	if r.marginal {
-		r.Doubts = append(r.Doubts, fmt.Sprintf("some path losses are between %d and %d dB, where EMANE's default radio delivers a part of the frames; "+
-			"here radio.sensitivity and radio.soft_edge decide, and -110dBm with 20dB is EMANE's RF Pipe", clearLoss, deafLoss))
+		r.Doubts = append(r.Doubts, fmt.Sprintf("some path losses are between %d and %d dB, where EMANE's default RF Pipe delivers a part of the frames; "+
+			"for the same here, set radio.sensitivity=-110dBm and radio.soft_edge=20dB", clearLoss, deafLoss))
 	}
 	return r.Contents, nil
+}
+
+// numberNodes goes by id, so that a node's address does not depend on the order of the lines.
+func (r *reader) numberNodes() error {
+	numbers := map[int]int{}
+	for _, id := range slices.Sorted(maps.Keys(r.places)) {
+		node, err := r.Node(strconv.Itoa(id))
+		if err != nil {
+			return err
+		}
+		numbers[id], r.Nodes[node].Path = node, jumps(r.places[id])
+	}
+	for i := range r.Changes {
+		link := &r.Changes[i].Link
+		link.From, link.To = numbers[link.From], numbers[link.To]
+	}
+	return nil
 }
 
 // jumps keeps a node at each place until its next event.
@@ -154,7 +173,10 @@ func (r *reader) nem(word string) (int, error) {
 	if !named || err != nil {
 		return 0, fmt.Errorf("%.40q is not a NEM; write nem: and a number up to 65535", word)
 	}
-	return r.Node(strconv.FormatUint(id, 10))
+	if _, known := r.places[int(id)]; !known {
+		r.places[int(id)] = nil
+	}
+	return int(id), nil
 }
 
 // pathLoss reads nem:ID,dB[,dB]. The first value is for frames that the line's own NEM sends.
