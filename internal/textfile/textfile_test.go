@@ -70,6 +70,8 @@ func TestStreamsGiveUTF8(t *testing.T) {
 		{far + "\xe9" + far + "\xe8", far + "é" + far + "è", 1},
 		{edge + "\xe9a", edge + "éa", 1},
 		{edge + "東", edge + "東", 0},
+		{"model\x00\r\nnodes\n", "model \nnodes\n", 0},
+		{edge + "\x00\n", edge + " \n", 0},
 		{far[:headSize-1] + "東", far[:headSize-1] + "東", 0},
 		{"\x00\x4e,\x00a\x00\n\x00", "一,a\n", 0},
 		{"\x04\x16\x00,\x00a\x00\n", "Ж,a\n", 0},
