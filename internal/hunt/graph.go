@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/explicit"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/linkemu"
@@ -57,11 +58,16 @@ func asGraph(p *plan.Plan, moment time.Duration) edit {
 	return func(s *specimen) {
 		s.events = slices.DeleteFunc(s.events, func(e topologies.Event) bool { return e.Move != "" || e.Cut != nil || e.Restore != nil })
 		signals, changes := linksOverTime(p, moment)
+		// Wires stand first, so that mend keeps them in place of the links that follow.
+		s.links = slices.DeleteFunc(s.links, func(wire topologies.Link) bool {
+			_, everUp := signals[ends{wire.From, wire.To}]
+			return !everUp
+		})
 		for j, later := range s.nodes {
 			for _, earlier := range s.nodes[:j] {
 				for _, d := range (ends{earlier.Name, later.Name}).directions(false) {
 					if signal, exists := signals[d]; exists {
-						s.links = append(s.links, topologies.Link{From: d.from, To: d.to, OneWay: true, RSSI: unless(signal, new(defaultSignal))})
+						s.links = append(s.links, topologies.Link{From: d.from, To: d.to, OneWay: true, RSSI: explicit.Signal(signal)})
 					}
 				}
 			}

@@ -184,7 +184,7 @@ func (h *hunter) confirm(ctx context.Context, failed sighting) (bool, error) {
 	if failed.err != nil {
 		return false, failed.err
 	}
-	p, s := failed.scenario.Plan(), explicit(failed.scenario)
+	p, s := failed.scenario.Plan(), specimenOf(failed.scenario)
 	seen := *failed.summary
 	if i := slices.IndexFunc(seen.Expectations, func(e analysis.Expectation) bool { return !e.Passed }); i >= 0 {
 		s.expect, seen.Expectations = &expectation{Expectation: p.Expect[i]}, seen.Expectations[i:i+1]

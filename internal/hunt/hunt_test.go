@@ -77,6 +77,14 @@ routing: {protocol: olsr}
 flows: [{from: n0, to: n5, on_time: 1s..3s, off_time: exponential 1s}]
 events: [{at: 2s, radio_off: n1}, {at: 4s, radio_on: n1}, {at: 6s, link: {from: n0, to: n4, loss: 10%}}, {at: 8s, leave: n2}, {at: 12s, join: n2}]
 faults: [{kind: link-flap, every: 1s..3s, lasts: 1s..4s}, {kind: restart, every: 3s, lasts: 0..2s}]`,
+	"wires": `
+duration: 10s
+radio: {range: 100m, loss: 5%, delay: 2ms}
+nodes: [{name: a, position: [0, 0]}, {name: b, position: [80, 0]}, {name: c, position: [900, 0]}, {name: d, position: [900, 900]}]
+wires: [{from: b, to: c, delay: 7ms}, {from: c, to: d, one_way: true, rssi: -60dBm, loss: 10%}]
+routing: {protocol: oracle}
+flows: [{from: a, to: d}]
+events: [{at: 4s, cut: [b, c]}, {at: 6s, restore: [b, c]}]`,
 	"trace":      "duration: 20s\nmobility: {trace: moves.ns2}\nrouting: {protocol: dsr}\nflows: [{from: n0, to: n2}]",
 	"graph file": "duration: 5s\ntopology: {file: graph.json, quality: true}\nrouting: {protocol: oracle}\nflows: [{random: 4}]",
 }
@@ -85,7 +93,7 @@ func TestWritingOutChangesNoResult(t *testing.T) {
 	for name, text := range kinds {
 		t.Run(name, func(t *testing.T) {
 			original, h := load(t, text), &hunter{Options: Options{Dir: t.TempDir()}}
-			s, err := h.withoutDefaults(explicit(original))
+			s, err := h.withoutDefaults(specimenOf(original))
 			must(t, err)
 			written, err := s.scenario().Text()
 			must(t, err)
@@ -108,7 +116,7 @@ func TestEditsLeaveValidScenarios(t *testing.T) {
 	for name, text := range kinds {
 		original := load(t, text)
 		for range 20 {
-			s, p := explicit(original), original.Plan()
+			s, p := specimenOf(original), original.Plan()
 			for step := 0; step < 6 && len(s.nodes) > 2; step++ {
 				part := time.Duration(random.Int64N(int64(s.duration / 2)))
 				edits := []edit{
@@ -253,7 +261,7 @@ func TestOnlyAnEarlierHuntIsReplaced(t *testing.T) {
 
 func TestNodesThatACommandNamesStay(t *testing.T) {
 	resolved := load(t, "topology: {shape: line, size: 6}\nevents: [{at: 1s, node: n3, exec: 'ping -n5 10.77.0.2 && curl n4:80 <graph.json'}]")
-	s := explicit(resolved).with(pin(resolved.Plan()))
+	s := specimenOf(resolved).with(pin(resolved.Plan()))
 	if got := strings.Join(s.with(dropNodes(s.names()...)).names(), " "); got != "n0 n1 n4" {
 		t.Errorf("kept %s", got)
 	}

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/explicit"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/topologies"
 )
@@ -37,6 +38,8 @@ func each[S, T any](list []S, part func(*S) *T) []*T {
 
 func itself[T any](v *T) *T { return v }
 
+func links(s *specimen) []*topologies.Link { return each(s.links, itself) }
+
 func sharedRadio(s *specimen) []*topologies.Radio { return []*topologies.Radio{&s.shared.Radio} }
 
 func nodeRadios(s *specimen) []*topologies.Radio {
@@ -52,7 +55,6 @@ func routings(s *specimen) []*topologies.Routing {
 func plainer(s *specimen) []edit {
 	const fewEnough = 16 // to try each by itself
 	flows := func(s *specimen) []*topologies.Flow { return each(s.flows, itself) }
-	links := func(s *specimen) []*topologies.Link { return each(s.links, itself) }
 	edits := slices.Concat(
 		[]edit{func(s *specimen) { s.shared.Radio = topologies.Radio{} }, func(s *specimen) { s.shared.Radio.Channel = topologies.Channel{} }},
 		unsetEach(s, sharedRadio), unsetEach(s, nodeRadios),
@@ -76,7 +78,7 @@ func plainer(s *specimen) []edit {
 	for i := range s.nodes {
 		edits = append(edits, unsetEach(s, func(s *specimen) []*topologies.Radio { return nodeRadios(s)[i : i+1] })...)
 	}
-	for _, link := range pairUp(s.links) {
+	for _, link := range explicit.PairUp(s.links) {
 		if link.OneWay { // make the way back alike
 			edits = append(edits, func(s *specimen) {
 				link := link
@@ -110,6 +112,7 @@ func (h *hunter) withoutDefaults(s *specimen) (*specimen, error) {
 		return nil, err
 	}
 	edits := slices.Concat(unsetEach(s, sharedRadio), unsetEach(s, func(s *specimen) []*topologies.Scenario { return []*topologies.Scenario{&s.shared} }))
+	edits = append(edits, unsetEach(s, links, "From", "To", "OneWay")...)
 	for _, level := range []func(*specimen) []*topologies.Routing{
 		func(s *specimen) []*topologies.Routing { return routings(s)[len(s.nodes):] },
 		func(s *specimen) []*topologies.Routing { return routings(s)[:len(s.nodes)] },

@@ -1,14 +1,13 @@
 package hunt
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
-	"reflect"
 	"regexp"
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/explicit"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/topologies"
@@ -22,7 +21,7 @@ type specimen struct {
 	duration time.Duration
 	byGraph  bool
 	nodes    []node
-	links    []topologies.Link // one for each direction
+	links    []topologies.Link // one for each direction; by geometry, the wires
 	flows    []topologies.Flow // each with a Start
 	events   []topologies.Event
 	expect   *expectation    // nil if the failure is that of a process
@@ -67,13 +66,15 @@ func (s *specimen) scenario() *topologies.Scenario {
 		out.Seed = new(s.seed)
 	}
 	for _, n := range s.nodes {
-		out.Nodes = append(out.Nodes, n.written())
+		out.Nodes = append(out.Nodes, explicit.Walking(n.Node, n.path))
 	}
 	if s.byGraph {
-		out.Links = pairUp(s.linksInOrder())
-		if linksImply(out.Links, out.Nodes) {
+		out.Links = explicit.PairUp(explicit.InOrder(s.links, s.names()))
+		if explicit.LinksImply(out.Links, out.Nodes) {
 			out.Nodes = nil
 		}
+	} else {
+		out.Wires = orNil(explicit.PairUp(s.links))
 	}
 	for _, flow := range s.flows {
 		if *flow.Start == 0 {
@@ -92,58 +93,6 @@ func orNil[T any](list []T) []T {
 		return nil
 	}
 	return list
-}
-
-func (n node) written() topologies.Node {
-	for i, fix := range n.path {
-		if i == 0 {
-			n.Position = &fix.Position
-		} else {
-			n.Mobility.Waypoints = append(n.Mobility.Waypoints, topologies.Waypoint{At: &fix.At, To: &fix.Position})
-		}
-	}
-	return n.Node
-}
-
-// linksInOrder names the nodes in their own order where it can, so that a file need not list them.
-func (s *specimen) linksInOrder() []topologies.Link {
-	numbers := map[string]int{}
-	for i, n := range s.nodes {
-		numbers[n.Name] = i
-	}
-	return slices.SortedFunc(slices.Values(s.links), func(a, b topologies.Link) int {
-		aFrom, aTo, bFrom, bTo := numbers[a.From], numbers[a.To], numbers[b.From], numbers[b.To]
-		return cmp.Or(max(aFrom, aTo)-max(bFrom, bTo), min(aFrom, aTo)-min(bFrom, bTo), aFrom-bFrom)
-	})
-}
-
-// pairUp writes two directions that are alike as one link.
-func pairUp(directions []topologies.Link) []topologies.Link {
-	links, places := []topologies.Link{}, map[ends]int{}
-	for _, link := range directions {
-		back := link
-		back.From, back.To = link.To, link.From
-		if i, listed := places[ends{back.From, back.To}]; listed && reflect.DeepEqual(links[i], back) {
-			links[i].OneWay = false
-			continue
-		}
-		places[ends{link.From, link.To}], links = len(links), append(links, link)
-	}
-	return links
-}
-
-// linksImply reports whether the links alone bring the same nodes in the same order.
-func linksImply(links []topologies.Link, nodes []topologies.Node) bool {
-	seen := map[string]bool{}
-	for _, link := range links {
-		for _, name := range []string{link.From, link.To} {
-			if !seen[name] && !reflect.DeepEqual(nodes[len(seen)], topologies.Node{Name: name}) {
-				return false
-			}
-			seen[name] = true
-		}
-	}
-	return len(seen) == len(nodes)
 }
 
 // ends are the two nodes of a directed link or of a flow.
