@@ -28,6 +28,9 @@ func (s *Scenario) Text() ([]byte, error) {
 			if entry.Kind != yaml.ScalarNode {
 				entry.Style = yaml.FlowStyle
 			}
+			if key == "nodes" {
+				unfoldWaypoints(entry, shortSection)
+			}
 		}
 	}
 	var text bytes.Buffer
@@ -37,4 +40,20 @@ func (s *Scenario) Text() ([]byte, error) {
 		return nil, fmt.Errorf("writing the scenario: %w", err)
 	}
 	return text.Bytes(), nil
+}
+
+// unfoldWaypoints gives each waypoint a line, if a node has more than a few.
+func unfoldWaypoints(node *yaml.Node, few int) {
+	for i := 1; i < len(node.Content); i += 2 {
+		mobility := node.Content[i]
+		if node.Content[i-1].Value != "mobility" {
+			continue
+		}
+		if waypoints := lookup(mobility, "waypoints"); waypoints != nil && len(waypoints.Content) > few {
+			node.Style = 0
+			for _, waypoint := range waypoints.Content {
+				waypoint.Style = yaml.FlowStyle
+			}
+		}
+	}
 }
