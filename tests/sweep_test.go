@@ -223,7 +223,7 @@ func TestSweepRefusesBadInputBeforeItRuns(t *testing.T) {
 		"seed: 1..3":                      `f.yaml:2:1: unknown key "seed" in a sweep file; did you mean "seeds"?`,
 		"vary: {x: {a: {radio.rang: 1}}}": `f.yaml:2:16: unknown key "rang"`,
 		"vary: {radio.range: []}":         "f.yaml:2:8: radio.range needs a list",
-		"seeds: 1\n  x: 2":                "f.yaml:3: this is not valid YAML",
+		"seeds: 1\n  x: 2":                "f.yaml:3: not valid YAML",
 	} {
 		d.write("f.yaml", "scenario: walk.yaml\n"+text+"\n")
 		d.manetbed("sweep", "f.yaml", "--virtual").exits(2, says)

@@ -23,7 +23,7 @@ type Channel struct {
 func (r *resolver) channelDefaults() {
 	const p = path("radio")
 	own := &r.s.Radio
-	switch own.MAC = r.choose(p.key("mac"), own.MAC, "ideal", "csma"); own.MAC {
+	switch own.MAC = r.choose(p.key("mac"), own.MAC, macs...); own.MAC {
 	case "ideal":
 		for _, key := range keysGiven(own.Channel) {
 			if key != "mac" {
@@ -39,7 +39,7 @@ func (r *resolver) channelDefaults() {
 
 // sharedChannel fills in the keys of csma, and reports whether the standard is known.
 func (r *resolver) sharedChannel(p path, own *Radio) bool {
-	own.Standard = r.choose(p.key("standard"), cmp.Or(own.Standard, likelyStandard(own).Name), wifi.B.Name, wifi.A.Name, wifi.G.Name)
+	own.Standard = r.choose(p.key("standard"), cmp.Or(own.Standard, likelyStandard(own).Name), standards...)
 	standard := wifi.Named(own.Standard)
 	if standard == nil {
 		return false

@@ -14,7 +14,8 @@ import (
 type field struct {
 	key      string
 	value    reflect.Value
-	optional bool // not written when zero
+	optional bool   // not written when zero
+	choices  string // of a protocol's option, with commas between
 }
 
 func fieldsOf(v reflect.Value) []field {
@@ -28,12 +29,21 @@ func fieldsOf(v reflect.Value) []field {
 		case inline && info.Type.Kind() == reflect.Struct:
 			fields = append(fields, fieldsOf(v.Field(i))...)
 		case key == "" && !inline:
-			fields = append(fields, field{strings.ToLower(info.Name), v.Field(i), optional})
+			fields = append(fields, field{strings.ToLower(info.Name), v.Field(i), optional, info.Tag.Get("choices")})
 		default:
-			fields = append(fields, field{key, v.Field(i), optional})
+			fields = append(fields, field{key, v.Field(i), optional, info.Tag.Get("choices")})
 		}
 	}
 	return fields
+}
+
+// respell writes a choice in its own letter case. The protocol refuses an unknown one.
+func (f field) respell() {
+	for choice := range strings.SplitSeq(f.choices, ",") {
+		if f.value.Kind() == reflect.String && strings.EqualFold(f.value.String(), choice) {
+			f.value.SetString(choice)
+		}
+	}
 }
 
 // keysGiven lists the keys of a struct that hold something.
@@ -122,16 +132,24 @@ func (r *report) coordinates(n *yaml.Node, p path, most int, form string) (value
 		return values
 	}
 	for i, item := range n.Content {
-		number, err := units.ParseNumber(item.Value)
-		values[i] = Metres(number)
-		if _, unit := units.Split(item.Value); unit != "" {
-			values[i], err = units.ParseMetres(item.Value)
-		}
-		if err != nil {
+		var err error
+		if values[i], err = parseCoordinate(item.Value); err != nil {
 			r.fail(p.item(i), "%s %v", p.name(), err)
 		}
 	}
 	return values
+}
+
+func parseCoordinate(text string) (Metres, error) {
+	text, err := units.WithPoints(text)
+	if err != nil {
+		return 0, err
+	}
+	if _, unit := units.Split(text); unit != "" {
+		return units.ParseMetres(text)
+	}
+	number, err := units.ParseNumber(text)
+	return Metres(number), err
 }
 
 func (r *report) decodeNames(n *yaml.Node, p path) map[string]string {
@@ -179,6 +197,7 @@ func (r *report) decodeStruct(n *yaml.Node, v reflect.Value, p path) {
 		switch known, rest := slices.Index(keys, key), slices.Index(keys, ""); {
 		case known >= 0 && key != "":
 			r.decode(value, fields[known].value, p.key(key))
+			fields[known].respell()
 		case rest >= 0:
 			others := fields[rest].value
 			if others.IsNil() {

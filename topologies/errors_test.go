@@ -72,6 +72,7 @@ func FuzzLoad(f *testing.F) {
 		text, _, _ := strings.Cut(one, "\n> ")
 		f.Add(text, "seed=0")
 	}
+	f.Add(strings.NewReplacer("  ", "\t", ".5", ",5").Replace(asTyped), "Area=[1,5, 2,5]")
 	f.Add(byGeometry, "nodes.n1.radio.range=1m")
 	f.Add(byGraph, "nodes.b.routing={protocol: olsr}")
 	f.Fuzz(func(t *testing.T, text, set string) {

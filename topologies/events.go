@@ -57,10 +57,6 @@ func (r *resolver) cues() []cue {
 }
 
 func (r *resolver) events() {
-	if len(r.s.Events) > maxEvents {
-		r.fail("events", "more than %d events; use faults, or a file of links over time", maxEvents)
-		return
-	}
 	cues := r.cues()
 	kept := r.openAbsences(cues)
 	t := newTimeline(r)

@@ -3,6 +3,7 @@ package topologies
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -86,8 +87,8 @@ func (r *resolver) moment(p path, text string, otherwise time.Duration) time.Dur
 	if text == "" {
 		return otherwise
 	}
-	at, err := units.ParseDuration(text)
-	switch {
+	var at time.Duration
+	switch _, err := parseScalar(reflect.ValueOf(&at).Elem(), text); {
 	case err != nil:
 		r.fail(p, "the time %v", err)
 	case at < 0:
@@ -146,6 +147,10 @@ func parseComparison(key, op, value string) (plan.Expectation, error) {
 
 // parseTotal reads a value in a total's own unit, unless it names another.
 func parseTotal(text string, measure plan.Measure) (float64, error) {
+	text, err := units.WithPoints(text)
+	if err != nil {
+		return 0, err
+	}
 	if _, unit := units.Split(text); unit == "" || measure == plan.Count || measure == plan.Mean {
 		return units.ParseNumber(text)
 	}

@@ -27,7 +27,7 @@ func (r *resolver) topology() []formats.Link {
 		r.fail("topology", "topology needs a file or a shape; write it as in {shape: grid, size: [5, 5]}")
 		return nil
 	}
-	switch t.Shape = r.choose("topology.shape", t.Shape, "line", "ring", "grid", "star", "tree", "full"); t.Shape {
+	switch t.Shape = r.choose("topology.shape", t.Shape, shapes...); t.Shape {
 	case "":
 		return nil
 	case "tree":

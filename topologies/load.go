@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -18,10 +19,10 @@ import (
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
-	"github.com/manetbed/manetbed/internal/units"
+	"github.com/manetbed/manetbed/internal/yamlfile"
 )
 
-const maxScenarioSize = 32 << 20
+const maxScenarioSize = yamlfile.MaxSize
 
 // Resolved is a valid scenario with its overrides applied and its files read.
 type Resolved struct {
@@ -101,12 +102,13 @@ func (s *Scenario) Resolve(dir string, o Options) (*Resolved, error) {
 
 // resolve applies the overrides and validates. bare says that the file is an imported one.
 func (d *document) resolve(dir string, o Options, bare bool) (*Resolved, error) {
-	written, _ := units.ParseDuration(textOf(d.root, "duration")) // a fault shows when decoding
+	var written time.Duration
+	_, _ = parseScalar(reflect.ValueOf(&written).Elem(), textOf(d.root, "duration")) // a fault shows when decoding
 	d.flags = map[*yaml.Node]string{}
 	for _, assignment := range o.Set {
 		setter{d, "--set " + assignment, func() []string { return d.impliedNodes(dir) }}.apply(assignment)
 	}
-	if d.failed() {
+	if d.checkLengths(); d.failed() {
 		return nil, d.err()
 	}
 	d.index(d.root, "")

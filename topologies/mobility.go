@@ -165,8 +165,7 @@ func (r *resolver) checkMobility(p path, m *Mobility, model string) string {
 	}
 	switch {
 	case m.Model != "":
-		return r.choose(p.key("model"), m.Model, modelStatic, modelWaypoints, modelRandomWaypoint, modelRandomWalk,
-			modelRandomDirection, modelGaussMarkov, modelManhattan, modelGroup, modelTrace)
+		return r.choose(p.key("model"), m.Model, models...)
 	case m.Trace != "":
 		return modelTrace
 	case m.Waypoints != nil:

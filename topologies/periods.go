@@ -21,7 +21,11 @@ type Period struct{ Min, Max, Mean time.Duration }
 
 // UnmarshalText reads a period as a file has it.
 func (p *Period) UnmarshalText(text []byte) error {
-	mean, drawn := strings.CutPrefix(strings.ToLower(strings.TrimSpace(string(text))), exponential)
+	pointed, err := units.WithPoints(string(text))
+	if err != nil {
+		return err
+	}
+	mean, drawn := strings.CutPrefix(strings.ToLower(strings.TrimSpace(pointed)), exponential)
 	span, err := parseSpan(strings.TrimSpace(mean), units.ParseDuration)
 	switch {
 	case err != nil:

@@ -90,7 +90,7 @@ func (r *resolver) shadowing() {
 
 func (r *resolver) fading() {
 	own, p := &r.s.Radio.Path, &r.plan.Propagation
-	if own.Fading = r.choose("radio.fading", own.Fading, "none", "rayleigh", "nakagami"); own.Fading == "" {
+	if own.Fading = r.choose("radio.fading", own.Fading, fadings...); own.Fading == "" {
 		return
 	}
 	p.Fading = pathKey(r, "nakagami_m", &own.NakagamiM, own.Fading == "nakagami", "fading: nakagami", 3, 0.5, 1000)

@@ -111,7 +111,7 @@ func (r *resolver) header(seed *int64) {
 	}
 	s.Seed = cmp.Or(seed, s.Seed, new(int64(1)))
 	s.Seed = new(*s.Seed)
-	s.Capture = r.choose("capture", s.Capture, string(plan.CaptureHeaders), string(plan.CaptureFull), string(plan.CaptureNone))
+	s.Capture = r.choose("capture", s.Capture, captureChoices...)
 	if s.Radiotap && s.Capture == string(plan.CaptureNone) {
 		r.failKey("radiotap", "radiotap is a form of the capture file, and capture: none writes no file; remove one of the two")
 	}

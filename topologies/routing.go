@@ -59,8 +59,7 @@ func (r *resolver) routingAt(p path, own *Routing, below Routing) plan.Routing {
 		r.refuseOptions(p, own.Options, "a command")
 		return plan.Routing{Command: own.Command}
 	}
-	names := append([]string{plan.ProtocolNone, plan.ProtocolOracle}, slices.Sorted(maps.Keys(r.protocols))...)
-	if own.Protocol = r.choose(p.key("protocol"), own.Protocol, names...); own.Protocol == "" {
+	if own.Protocol = r.choose(p.key("protocol"), own.Protocol, protocolNames(r.protocols)...); own.Protocol == "" {
 		return plan.Routing{}
 	}
 	var options any
@@ -87,6 +86,10 @@ func (r *resolver) routingAt(p path, own *Routing, below Routing) plan.Routing {
 		r.warnAboutOptions(p, options)
 	}
 	return plan.Routing{Protocol: own.Protocol, Options: options}
+}
+
+func protocolNames(protocols map[string]func() any) []string {
+	return append([]string{plan.ProtocolNone, plan.ProtocolOracle}, slices.Sorted(maps.Keys(protocols))...)
 }
 
 func (r *resolver) checkCommand(p path, command string) {

@@ -13,6 +13,11 @@ import (
 
 // parseScalar sets v from text. It reports false if v's type is not written as one word.
 func parseScalar(v reflect.Value, text string) (scalar bool, err error) {
+	if _, isText := v.Addr().Interface().(encoding.TextUnmarshaler); !isText && hasDecimals(v.Type()) {
+		if text, err = units.WithPoints(text); err != nil {
+			return true, err
+		}
+	}
 	switch target := v.Addr().Interface().(type) {
 	case *time.Duration:
 		*target, err = units.ParseDuration(text)
@@ -52,6 +57,12 @@ func parseScalar(v reflect.Value, text string) (scalar bool, err error) {
 		return parseBasic(v, text)
 	}
 	return true, err
+}
+
+// hasDecimals reports a type that is written with numbers that need not be whole.
+func hasDecimals(t reflect.Type) bool {
+	_, isSpan := spanOf(t)
+	return isSpan || t.Kind() == reflect.Float64 || t.Kind() == reflect.Float32 || t == reflect.TypeFor[time.Duration]() || t == reflect.TypeFor[FlowRate]()
 }
 
 var truths = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}

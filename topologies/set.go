@@ -1,13 +1,13 @@
 package topologies
 
 import (
-	"errors"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/manetbed/manetbed/internal/yamlfile"
 )
 
 // A setter applies one --set flag to a document.
@@ -33,7 +33,7 @@ func (s setter) mark(n *yaml.Node) *yaml.Node {
 
 func (s setter) apply(assignment string) {
 	keyPath, text, found := strings.Cut(assignment, "=")
-	steps := strings.Split(strings.TrimSpace(keyPath), ".")
+	steps := strings.Split(yamlfile.KeyPath(keyPath), ".")
 	if !found || slices.Contains(steps, "") {
 		s.refuse("this is not key.path=value; write it as in radio.range=300m")
 		return
@@ -69,15 +69,18 @@ func (s setter) parseValue(text, key string) *yaml.Node {
 	if !strings.ContainsAny(text[:1], `[{"'`) {
 		return scalarNode(text)
 	}
-	var parsed yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	if decoder.Decode(&parsed) == nil && len(parsed.Content) == 1 && errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
-		return s.expandUnder(key, s.mark(parsed.Content[0]), 0, false)
+	parsed, fault := yamlfile.Parse([]byte(text), "value")
+	if fault == nil && parsed != nil {
+		return s.expand(key, s.mark(parsed))
 	}
 	if key == "command" || key == "agent" || key == "exec" {
 		return scalarNode(text)
 	}
-	s.refuse("the value is not valid YAML; close its brackets and quotes")
+	if parsed != nil { // valid YAML, but in doubt
+		s.refuse("%s", fault.Message)
+	} else {
+		s.refuse("the value is not valid YAML; close its brackets and quotes")
+	}
 	return nil
 }
 
@@ -94,7 +97,7 @@ func (s setter) descend(n *yaml.Node, step, where string) *yaml.Node {
 		return nil
 	case yaml.MappingNode:
 		switch {
-		case path(where).name() == idsKey:
+		case path(where).name() == yamlfile.IDsKey:
 		case isDigits(step):
 			s.refuse("%s has no item %s; set the whole list, as in %s=[...]", where, step, where)
 			return nil
@@ -150,7 +153,7 @@ func (s setter) splitGroup(list *yaml.Node, index int, member string) int {
 		if from == to {
 			return nil
 		}
-		entry := s.expand(group, 0, false)
+		entry := s.expand("", group)
 		*s.descend(entry, "first", "") = *scalarNode(strconv.Itoa(from))
 		*s.descend(entry, "count", "") = *scalarNode(strconv.Itoa(to - from))
 		return []*yaml.Node{entry}
@@ -218,7 +221,9 @@ func (s setter) displace(section *yaml.Node, setting, value string) {
 			return key == "command" || key == "agent" || key != "protocol" && old != "" && !strings.EqualFold(old, value)
 		}
 	case "mobility.model":
-		ruledOut = func(key string) bool { return key != "model" && !slices.Contains(modelKeys[value], key) }
+		ruledOut = func(key string) bool {
+			return key != "model" && !slices.Contains(modelKeys[strings.ToLower(value)], key)
+		}
 	default:
 		return
 	}

@@ -1,12 +1,25 @@
 package topologies
 
 import (
+	"reflect"
+
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/seeded"
 )
 
 // Span is a range to draw from, written 0..3m/s, or one value where Min equals Max.
 type Span[T ~float64 | ~int64] struct{ Min, Max T }
+
+func (Span[T]) endType() reflect.Type { return reflect.TypeFor[T]() }
+
+// spanOf gives the type of a span's ends.
+func spanOf(t reflect.Type) (end reflect.Type, isSpan bool) {
+	span, isSpan := reflect.New(t).Interface().(interface{ endType() reflect.Type })
+	if !isSpan {
+		return nil, false
+	}
+	return span.endType(), true
+}
 
 // checkSpan checks both ends against closed bounds, and their order.
 func checkSpan[T ~float64 | ~int64](r *report, p path, span *Span[T], low, high T) bool {

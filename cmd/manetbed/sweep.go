@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -114,7 +115,7 @@ func sweepSpec(c *cli.Context) (sweep.Spec, error) {
 		if err != nil {
 			return spec, err
 		}
-		if at := slices.IndexFunc(inFile, func(old sweep.Axis) bool { return old.Name == axis.Name }); at >= 0 {
+		if at := slices.IndexFunc(inFile, func(old sweep.Axis) bool { return strings.EqualFold(old.Name, axis.Name) }); at >= 0 {
 			spec.Axes[at], inFile[at] = inFile[at].Narrowed(axis), sweep.Axis{}
 		} else {
 			spec.Axes = append(spec.Axes, axis)

@@ -32,7 +32,7 @@ var frrFolders = []string{"/usr/lib/frr", "/usr/libexec/frr", "/usr/local/lib/fr
 // frr is zebra, and one daemon that speaks a protocol.
 type frr struct {
 	Common `yaml:",inline"`
-	Daemon string `yaml:"daemon"`
+	Daemon string `yaml:"daemon" choices:"babeld,ospfd"`
 }
 
 func (f *frr) Validate() error {

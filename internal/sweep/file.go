@@ -1,10 +1,8 @@
 package sweep
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -16,17 +14,15 @@ import (
 	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
 	"github.com/manetbed/manetbed/internal/units"
+	"github.com/manetbed/manetbed/internal/yamlfile"
 	"github.com/manetbed/manetbed/topologies"
 )
-
-const maxFileSize = 4 << 20
 
 var (
 	fileKeys = []string{"version", "name", scenarioKey, "seeds", "duration", "virtual", "backend", "set", "vary"}
 	// sweepKey finds a top-level key that no scenario has, even in a file that is not valid YAML.
-	sweepKey  = regexp.MustCompile(`(?m)^["']?(scenario|vary)["']?\s*:`)
+	sweepKey  = regexp.MustCompile(`(?mi)^["']?(scenario|vary)["']?\s*:`)
 	plainName = regexp.MustCompile(`^[^/\\\x00-\x1f]+$`)
-	yamlLine  = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 )
 
 // Read returns the sweep that a sweep file describes. Anything else is the scenario of a sweep that varies nothing yet.
@@ -44,35 +40,48 @@ func Read(path string, warn func(string)) (Spec, error) {
 	defer file.Close()
 	reader, err := textfile.NewReader(file)
 	if err != nil {
-		return plain, fmt.Errorf("%s: %w", path, err)
+		return plain, inFile(path, err)
 	}
 	if !isSweepFile(reader.Head()) {
 		return plain, nil
 	}
-	text, err := reader.All(maxFileSize, func(warning string) { warn(path + ": " + warning) })
+	text, err := reader.All(yamlfile.MaxSize, func(warning string) { warn(path + ": " + warning) })
 	if err != nil {
-		return plain, fmt.Errorf("%s: %w", path, err)
+		return plain, inFile(path, err)
 	}
-	var document yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	if err := decoder.Decode(&document); err != nil {
-		line := strings.TrimSuffix(yamlLine.ReplaceAllString(yamlLine.FindString(err.Error()), ":$1"), ":")
-		return plain, fmt.Errorf("%s%s: this is not valid YAML: %s", path, line, yamlLine.ReplaceAllString(err.Error(), ""))
-	}
-	if !errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
-		return plain, fmt.Errorf("%s: there is more than one YAML document; keep one sweep in a file", path)
+	root, fault := yamlfile.Parse(text, "sweep")
+	if fault != nil {
+		return plain, inFile(path, fault)
+	} else if root == nil {
+		return plain, nil
 	}
 	f := &sweepFile{path: path}
-	spec := f.spec(document.Content[0])
+	expander := yamlfile.Expander{Fail: f.fail, KeepsCase: func(string) bool { return true }} // cases have names
+	if root = expander.Expand("", root); len(f.faults) > 0 {
+		return plain, errors.Join(f.faults...)
+	}
+	spec := f.spec(root)
 	return spec, errors.Join(f.faults...)
 }
 
+func inFile(path string, err error) error {
+	if at, placed := errors.AsType[*textfile.Error](err); placed {
+		return fmt.Errorf("%s:%d: %s", path, at.Line, at.Message)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
 func isSweepFile(head []byte) bool {
-	var keys map[string]yaml.Node
-	if yaml.Unmarshal(head, &keys) != nil {
+	root, _ := yamlfile.Parse(head, "sweep")
+	if root == nil || root.Kind != yaml.MappingNode {
 		return sweepKey.Match(head)
 	}
-	return keys[scenarioKey].Kind != 0 || keys["vary"].Kind != 0
+	for pair := range slices.Chunk(root.Content, 2) {
+		if key := yamlfile.KeyPath(pair[0].Value); key == scenarioKey || key == "vary" {
+			return true
+		}
+	}
+	return false
 }
 
 type sweepFile struct {
@@ -91,6 +100,7 @@ func (f *sweepFile) fail(n *yaml.Node, format string, args ...any) {
 func (f *sweepFile) spec(root *yaml.Node) Spec {
 	base := strings.TrimSuffix(filepath.Base(f.path), ".gz")
 	spec := Spec{Name: strings.TrimSuffix(base, filepath.Ext(base))}
+	spellKeys(root)
 	f.entries(root, "a sweep file", "scenario: demo", func(key, value *yaml.Node) {
 		var err error
 		switch key.Value {
@@ -107,7 +117,11 @@ func (f *sweepFile) spec(root *yaml.Node) Spec {
 		case "seeds":
 			spec.Seeds, err = ParseSeeds(strings.Trim(f.text(value), "[]"))
 		case "duration":
-			if spec.Duration, err = units.ParseDuration(f.text(value)); err == nil && spec.Duration <= 0 {
+			var text string
+			if text, err = units.WithPoints(f.text(value)); err != nil {
+				break
+			}
+			if spec.Duration, err = units.ParseDuration(text); err == nil && spec.Duration <= 0 {
 				f.fail(value, "a run must last longer than 0s")
 			}
 		case "virtual":
@@ -115,7 +129,7 @@ func (f *sweepFile) spec(root *yaml.Node) Spec {
 				f.fail(value, "virtual is true or false")
 			}
 		case "backend":
-			if spec.Backend = f.text(value); !slices.Contains([]string{"auto", "kernel", "user"}, spec.Backend) {
+			if spec.Backend = strings.ToLower(f.text(value)); !slices.Contains([]string{"auto", "kernel", "user"}, spec.Backend) {
 				f.fail(value, "unknown backend %q; choose auto, kernel or user", spec.Backend)
 			}
 		case "set":
@@ -145,16 +159,17 @@ func (f *sweepFile) axis(name, cases *yaml.Node) Axis {
 	case len(cases.Content) == 0:
 		f.fail(name, "%s needs a list of values, as in [a, b], or named cases, as in {fast: {mobility.speed: 20m/s}}", name.Value)
 	case cases.Kind == yaml.SequenceNode:
+		axis.Name = yamlfile.KeyPath(name.Value)
 		for _, item := range cases.Content {
 			values, err := expandSpan(f.text(item))
 			switch {
 			case err != nil:
 				f.fail(item, "%v", err)
-			case name.Value == scenarioKey || len(values) == 1 && values[0] == f.text(item) || item.Style != 0:
-				axis.Cases = append(axis.Cases, Case{f.text(item), []Setting{f.setting(name.Value, item, item)}})
+			case axis.Name == scenarioKey || len(values) == 1 && values[0] == f.text(item) || item.Style != 0:
+				axis.Cases = append(axis.Cases, Case{f.text(item), []Setting{f.setting(axis.Name, item, item)}})
 			default:
 				for _, value := range values {
-					axis.Cases = append(axis.Cases, Case{value, []Setting{{name.Value, value, f.place(item)}}})
+					axis.Cases = append(axis.Cases, Case{value, []Setting{{axis.Name, value, f.place(item)}}})
 				}
 			}
 		}
@@ -167,6 +182,7 @@ func (f *sweepFile) axis(name, cases *yaml.Node) Axis {
 }
 
 func (f *sweepFile) settings(n *yaml.Node, what string) (set []Setting) {
+	spellKeys(n)
 	f.entries(n, what, "{routing.protocol: dsr}", func(key, value *yaml.Node) { set = append(set, f.setting(key.Value, key, value)) })
 	return set
 }
@@ -197,6 +213,13 @@ func (f *sweepFile) scenario(n *yaml.Node) string {
 	return beside
 }
 
+// spellKeys writes a mapping's keys, which are not the user's own names, in their usual letter case.
+func spellKeys(n *yaml.Node) {
+	for i := 0; n.Kind == yaml.MappingNode && i < len(n.Content); i += 2 {
+		n.Content[i].Value = yamlfile.KeyPath(n.Content[i].Value)
+	}
+}
+
 func (f *sweepFile) entries(n *yaml.Node, what, example string, each func(key, value *yaml.Node)) {
 	if n.Kind != yaml.MappingNode {
 		f.fail(n, "%s needs keys with values, as in %s", what, example)
@@ -205,11 +228,8 @@ func (f *sweepFile) entries(n *yaml.Node, what, example string, each func(key, v
 	seen := map[string]bool{}
 	for pair := range slices.Chunk(n.Content, 2) {
 		key, value := pair[0], pair[1]
-		if value.Kind == yaml.AliasNode {
-			value = value.Alias
-		}
 		switch {
-		case key.Kind != yaml.ScalarNode || key.Value == "" || key.Tag == "!!merge":
+		case key.Value == "":
 			f.fail(key, "a key in %s must be a plain name", what)
 		case seen[key.Value]:
 			f.fail(key, "%q stands twice in %s; keep one", key.Value, what)
@@ -222,9 +242,6 @@ func (f *sweepFile) entries(n *yaml.Node, what, example string, each func(key, v
 
 // text is a value as --set takes it: lists and mappings on one line, and null as nothing.
 func (f *sweepFile) text(n *yaml.Node) string {
-	if n.Kind == yaml.AliasNode {
-		n = n.Alias
-	}
 	if n.Tag == "!!null" {
 		return ""
 	} else if n.Kind == yaml.ScalarNode {
@@ -238,7 +255,7 @@ func (f *sweepFile) text(n *yaml.Node) string {
 }
 
 func oneLine(n *yaml.Node) *yaml.Node {
-	bare := &yaml.Node{Kind: n.Kind, Tag: n.Tag, Value: n.Value, Alias: n.Alias, Style: n.Style | yaml.FlowStyle}
+	bare := &yaml.Node{Kind: n.Kind, Tag: n.Tag, Value: n.Value, Style: n.Style | yaml.FlowStyle}
 	for _, child := range n.Content {
 		bare.Content = append(bare.Content, oneLine(child))
 	}

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/manetbed/manetbed/internal/yamlfile"
 )
 
 // maxRuns stops a slip such as 1..1000000000 before it fills the memory.
@@ -51,13 +53,13 @@ func ParseSet(text string) (Setting, error) {
 	if !found {
 		return Setting{}, fmt.Errorf("--set %s: this is not key.path=value; write it as in radio.range=300m", text)
 	}
-	return Setting{strings.TrimSpace(key), value, "--set " + text}, nil
+	return Setting{yamlfile.KeyPath(key), value, "--set " + text}, nil
 }
 
 // ParseVary reads a --vary flag.
 func ParseVary(text string) (Axis, error) {
 	key, list, found := strings.Cut(text, "=")
-	axis := Axis{Name: strings.TrimSpace(key), Place: "--vary " + text}
+	axis := Axis{Name: yamlfile.KeyPath(key), Place: "--vary " + text}
 	if !found || axis.Name == "" {
 		return axis, fmt.Errorf("%s: this is not key.path=a,b; write it as in routing.metric=hop,rssi", axis.Place)
 	}
@@ -174,6 +176,7 @@ func Spans[N int | int64](numbers []N) string {
 // Narrowed is the axis that a --vary flag makes of a file's axis of the same name: a value that names one
 // of the file's cases stands for that case.
 func (a Axis) Narrowed(flag Axis) Axis {
+	flag.Name = a.Name
 	for i, asked := range flag.Cases {
 		if at := slices.IndexFunc(a.Cases, func(c Case) bool { return c.Name == asked.Name }); at >= 0 {
 			flag.Cases[i] = a.Cases[at]

@@ -37,7 +37,7 @@ const (
 // options are the keys under "routing". A zero or nil field whose default depends on other settings
 // stays so, and so still follows them when a saved scenario is changed.
 type options struct {
-	Metric   string  `yaml:"metric"`
+	Metric   string  `yaml:"metric" choices:"hop,etx,rssi,duration"`
 	Stretch  float64 `yaml:"stretch,omitempty"`
 	MinCost  float64 `yaml:"min_cost"`
 	MaxCost  float64 `yaml:"max_cost"`

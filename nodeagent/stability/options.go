@@ -29,8 +29,8 @@ const (
 
 // options are the keys under "routing".
 type options struct {
-	Variant       string      `yaml:"variant"`
-	TieBreak      string      `yaml:"tie_break"`
+	Variant       string      `yaml:"variant" choices:"share,link-stability,link-rate"`
+	TieBreak      string      `yaml:"tie_break" choices:"sum,first,hops"`
 	RateTolerance units.Ratio `yaml:"rate_tolerance"`
 
 	Samples        int           `yaml:"samples"`

@@ -1,0 +1,24 @@
+package main
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/manetbed/manetbed/internal/protocols"
+	"github.com/manetbed/manetbed/topologies"
+)
+
+func schemaCommand() *cli.Command {
+	return &cli.Command{Name: "schema", Usage: "print the JSON Schema of a scenario, for editors", Action: printSchema}
+}
+
+func printSchema(c *cli.Context) error {
+	if err := wantArguments(c, 0, 0); err != nil {
+		return err
+	}
+	schema, err := topologies.Schema(protocols.Options())
+	if err != nil {
+		return err
+	}
+	_, err = c.App.Writer.Write(schema)
+	return printed(err)
+}
