@@ -16,7 +16,7 @@ import (
 // namesCaptures tells a list of files from a results folder.
 func namesCaptures(c *cli.Context) bool {
 	info, err := os.Stat(c.Args().First())
-	return c.NArg() > 0 && (err != nil || !info.IsDir())
+	return c.NArg() > 1 || c.NArg() == 1 && (err != nil || !info.IsDir())
 }
 
 func analyzeCaptures(c *cli.Context) error {

@@ -82,11 +82,12 @@ func (f *file) scan(visit func(p *parcel)) error {
 }
 
 type analyzer struct {
-	files    []*file
-	vantages int
-	kept     identifier
-	nodes    directory
-	notes    notes
+	files     []*file
+	vantages  int
+	kept      identifier
+	nodes     directory
+	audiences audiences
+	notes     notes
 
 	trails      trails
 	control     *controlCounter
@@ -98,7 +99,7 @@ type analyzer struct {
 // Analyze finds the loops in the captures of one network. Its errors name the file and the place.
 func Analyze(sources []Source, decoders []analysis.Decoder) (*Summary, error) {
 	a := &analyzer{
-		kept: identifier{mostKept, mostKept, mostKept}, notes: notes{}, control: newControlCounter(decoders),
+		kept: identifier{mostKept, mostKept, mostKept}, audiences: audiences{}, notes: notes{}, control: newControlCounter(decoders),
 		nodes: directory{map[node]string{}, map[node]netip.Addr{}, map[node]bool{}},
 	}
 	for _, source := range sources {
@@ -137,6 +138,7 @@ func (a *analyzer) survey(f *file) error {
 			a.nodes.learn(p, nil)
 		} else if d, ok := parse(p); ok {
 			a.kept.fit(&d)
+			a.audiences.learn(p, &d)
 			a.nodes.learn(p, &d)
 		}
 	})
@@ -144,6 +146,9 @@ func (a *analyzer) survey(f *file) error {
 		return err
 	}
 	addVantages()
+	if f.reader.merged && len(f.vantages) == 1 {
+		f.vantages[0].self = unknown // what silent nodes received would be put down to the one that sent
+	}
 	f.devices, f.frames = append([]device{}, f.reader.devices...), f.reader.frames
 	if f.frames > 0 && f.links.unknown == f.frames {
 		return fmt.Errorf("%s: frame 1: link type %d cannot be read; capture Ethernet, Linux cooked, 802.11, radiotap, PPP or raw IP",
@@ -234,12 +239,12 @@ func (a *analyzer) take(f *file) {
 }
 
 func (a *analyzer) see(p *parcel, v *vantage, at time.Duration) {
-	d, ok := parse(p)
+	d, ok := a.audiences.parse(p)
 	if !ok {
 		a.notes.add(noteMalformed)
 		return
 	}
-	s := sighting{vantage: v, via: p.via, first: at, last: at, copies: 1, ttl: d.TTL, overheard: p.delivery == toOther}
+	s := sighting{vantage: v, via: p.via, first: at, last: at, counted: at, copies: 1, ttl: d.TTL, overheard: p.delivery == toOther}
 	s.from, s.to = v.ends(p)
 	s.unicast = p.delivery == toAddress || p.delivery == toHost
 	switch {

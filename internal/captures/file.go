@@ -2,6 +2,7 @@ package captures
 
 import (
 	"bufio"
+	"bytes"
 	"compress/gzip"
 	"encoding/binary"
 	"errors"
@@ -26,6 +27,7 @@ const (
 
 	interfaceBlock, oldPacketBlock, simplePacketBlock, packetBlock = 1, 2, 3, 6
 	nameOption, resolutionOption, offsetOption                     = 2, 9, 14 // of an interface
+	programOption                                                  = 4        // of a section
 	flagsOption                                                    = 2        // of a packet
 )
 
@@ -63,6 +65,7 @@ type reader struct {
 	in      *bufio.Reader
 	order   binary.ByteOrder
 	ng      bool
+	merged  bool // by mergecap
 	devices []device
 	section int // the first device of the present section
 
@@ -202,6 +205,8 @@ func (r *reader) block(f *frame) (isFrame bool, err error) {
 		return false, damaged("a block's two lengths differ")
 	}
 	switch body := block[8 : size-4]; kind {
+	case sectionBlock:
+		r.merged = r.merged || bytes.HasPrefix(r.option(body[min(len(body), 16):], programOption), []byte("Mergecap"))
 	case interfaceBlock:
 		return false, r.addDevice(body)
 	case packetBlock, oldPacketBlock:

@@ -32,6 +32,26 @@ func parse(p *parcel) (d datagram, ok bool) {
 	return d, true
 }
 
+// audiences holds the destinations that link headers show, and whether only frames for everyone went there.
+type audiences map[netip.Addr]bool
+
+func (all audiences) learn(p *parcel, d *datagram) {
+	if onlyGroup, known := all[d.Dst]; p.delivery != untold && (onlyGroup || !known && len(all) < maxNamed) {
+		all[d.Dst] = p.delivery == toGroup
+	}
+}
+
+// parse also knows a subnet's broadcast address, in a frame that does not show its addressee.
+func (all audiences) parse(p *parcel) (datagram, bool) {
+	d, ok := parse(p)
+	if ok && p.delivery == untold {
+		if onlyGroup, known := all[d.Dst]; onlyGroup || !known && d.Dst.Is4() && d.Dst.As4()[3] == 0xff {
+			d.toGroup, d.followed = true, false
+		}
+	}
+	return d, ok
+}
+
 func (d *datagram) tooShort() bool { return d.cut && len(d.Payload) < leastKept }
 
 // class separates the packets of which one snap length leaves different amounts.

@@ -59,7 +59,7 @@ func (j judge) byAddresses(t *trail) (v verdict) {
 		nodes := cycleOf(ring)
 		i := slices.IndexFunc(v.laps, func(l *lap) bool { return slices.Equal(l.nodes, nodes) })
 		if i < 0 {
-			if !j.proves(&p, ring, t.numbered && !p.repeated) {
+			if !j.proves(&p, ring, p.isOnePacket(t.numbered)) {
 				v.doubt = true
 				continue
 			}
@@ -109,25 +109,32 @@ func (j judge) proves(p *path, ring []*hop, unique bool) bool {
 	for _, h := range ring[1:] {
 		joined, watched = joined && h.joined, watched && j.captured[h.from]
 	}
+	shown := joined && left.from == back.to && !slices.ContainsFunc(ring, func(h *hop) bool { return h.guessed })
 	switch {
-	case joined && (unique || watched):
+	case joined && unique, shown && watched:
 		return true
-	case joined && slices.ContainsFunc(p.at(back.ttl-1), func(h *hop) bool { return h.parent == back && h.joined && h.to == left.to }):
+	case shown && slices.ContainsFunc(p.at(back.ttl-1), func(h *hop) bool { return h.parent == back && h.joined && h.to == left.to }):
 		return true // every node of the ring passed it on, whichever of them captured
-	case unique && !left.unseen && !back.unseen && left.first <= back.first && (len(ring) > 2 || left.to == back.from):
-		return true
+	case unique && !left.unseen && !back.unseen && (len(ring) > 2 || left.to == back.from):
+		// A source may use a number again, but hardly at once.
+		if took := back.first - left.first; took >= -sameClock && took < longestLap {
+			return true
+		}
 	}
-	return p.goesRound(ring)
+	if unique {
+		return p.goesRound(ring, enoughLaps-1, horizon)
+	}
+	return p.goesRound(ring, enoughLaps, longestLap)
 }
 
 // goesRound says that a hop of the ring is taken again and again, each time a ring's length lower.
-func (p *path) goesRound(ring []*hop) bool {
+func (p *path) goesRound(ring []*hop, times int, slowest time.Duration) bool {
 	seen := slices.IndexFunc(ring, func(h *hop) bool { return !h.unseen })
 	if seen < 0 {
 		return false
 	}
 	last := ring[seen]
-	for laps := 1; laps < enoughLaps; laps++ {
+	for laps := 1; laps < times; laps++ {
 		level := p.at(last.ttl - len(ring))
 		i := slices.IndexFunc(level, func(h *hop) bool { return !h.unseen && h.from == last.from && h.to == last.to })
 		if i < 0 {
@@ -137,7 +144,7 @@ func (p *path) goesRound(ring []*hop) bool {
 		if laps == 1 {
 			since = last.last // it may be a hop of the route before the loop
 		}
-		if level[i].first < last.first || level[i].first > since+longestLap {
+		if level[i].first < last.first || level[i].first > since+slowest {
 			return false
 		}
 		last = level[i]

@@ -20,6 +20,7 @@ const (
 	noteCutShort  = "broadcasts cut short, whose control messages may be missing"
 	noteBare      = "packets without addresses or direction, for which the file is taken as the node"
 	noteDoubt     = "packets that may have looped, which the captures cannot prove (capture in more nodes)"
+	noteAlike     = "packets without a number whose copies within 50ms count as one"
 	noteDisorder  = "frames over 5s out of order, whose packets may be missed or counted twice (sort the file with reordercap)"
 	noteCrowded   = "packets that were too many at once to follow to their end"
 	noteManyLoops = "laps of cycles beyond the 100,000 that are listed"

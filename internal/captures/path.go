@@ -15,6 +15,7 @@ type hop struct {
 	copies      int64
 	unicast     bool
 	unseen      bool // only the TTLs around it show that it was taken
+	guessed     bool // no frame shows both its ends
 	parent      *hop
 	joined      bool // the frames show that parent brought it to from
 	looped      *lap // the ring that it closed
@@ -45,7 +46,10 @@ func pathOf(t *trail) (p path) {
 		i := slices.IndexFunc(level, func(h *hop) bool { return agree(h.from, s.from) && agree(h.to, s.to) })
 		if i < 0 {
 			p.forked = p.forked || len(level) > 0
-			p.hops = append(p.hops, &hop{from: s.from, to: s.to, ttl: int(s.ttl), first: s.first, last: s.last, copies: s.copies, unicast: s.unicast})
+			p.hops = append(p.hops, &hop{
+				from: s.from, to: s.to, ttl: int(s.ttl), first: s.first, last: s.last,
+				copies: s.copies, unicast: s.unicast, guessed: halves(s) < 2,
+			})
 			continue
 		}
 		h := level[i]
@@ -59,6 +63,20 @@ func pathOf(t *trail) (p path) {
 		p.bridge()
 	}
 	return p
+}
+
+// isOnePacket says that no other packet that looks the same is mixed in.
+func (p *path) isOnePacket(numbered bool) bool {
+	if numbered || p.repeated {
+		return !p.repeated
+	}
+	first, last := p.hops[0].first, p.hops[0].last
+	for _, h := range p.hops {
+		if first, last = min(first, h.first), max(last, h.last); h.copies > 1 {
+			return false
+		}
+	}
+	return !p.forked && last-first <= longestRetry
 }
 
 // at returns the hops with a TTL.
@@ -97,7 +115,7 @@ func (p *path) bridge() {
 	}
 	for _, h := range p.hops {
 		for before != nil && before.ttl > h.ttl+1 {
-			link(&hop{ttl: before.ttl - 1, first: h.first, last: h.last, copies: h.copies, unicast: h.unicast, unseen: true})
+			link(&hop{ttl: before.ttl - 1, first: h.first, last: h.last, copies: h.copies, unicast: h.unicast, unseen: true, guessed: true})
 		}
 		link(h)
 	}

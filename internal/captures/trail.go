@@ -8,6 +8,8 @@ import (
 const (
 	// horizon is how long a packet that is under way may go unseen.
 	horizon = 5 * time.Second
+	// oneFrame is the time within which copies of a hop are taken for one frame, retried or captured twice.
+	oneFrame = 50 * time.Millisecond
 	// maxSightings bounds one trail, and maxHeld all those of one horizon.
 	maxSightings, maxHeld = 2048, 1 << 19
 )
@@ -17,6 +19,7 @@ type trail struct {
 	destination        netip.Addr
 	numbered, followed bool
 	overflowed         bool
+	blurred            bool // some copies were taken for one
 	sightings          []sighting
 }
 
@@ -26,6 +29,7 @@ type sighting struct {
 	vantage     *vantage
 	via         uint64
 	first, last time.Duration
+	counted     time.Duration // when the last of copies came
 	copies      int64
 	ttl         uint8
 	unicast     bool // known to be
@@ -65,6 +69,9 @@ func (all *trails) age() {
 		if t.overflowed {
 			all.notes.add(noteCrowded)
 		}
+		if t.blurred && !t.numbered {
+			all.notes.add(noteAlike)
+		}
 		if t.followed {
 			all.ended(t)
 		}
@@ -96,7 +103,12 @@ func (all *trails) add(key uint64, like trail, s sighting) bool {
 	}
 	switch {
 	case same != nil:
-		same.copies, same.first, same.last = same.copies+1, min(same.first, s.first), max(same.last, s.last)
+		same.first, same.last, same.unicast = min(same.first, s.first), max(same.last, s.last), same.unicast || s.unicast
+		if (s.counted - same.counted).Abs() < oneFrame {
+			t.blurred = true
+			return false
+		}
+		same.copies, same.counted = same.copies+1, s.counted
 		return same.copies > elsewhere
 	case len(t.sightings) == maxSightings:
 		t.overflowed = true
