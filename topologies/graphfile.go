@@ -24,7 +24,7 @@ func (r *resolver) importGraph() []formats.Link {
 		return nil
 	}
 	file := r.importContents("topology.file", t.File, t.Format, formats.Graph,
-		formats.Options{Quality: valueOr(t.Quality, false), Directed: t.Directed, Decimal: t.Decimal, Dates: t.Dates})
+		formats.Options{Quality: valueOr(t.Quality, false), Directed: t.Directed, Decimal: t.Decimal, Dates: t.Dates, Units: t.Units})
 	if file == nil {
 		return nil
 	}

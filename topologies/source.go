@@ -23,6 +23,7 @@ type Source struct {
 	Format    string               `yaml:"format"`
 	Decimal   string               `yaml:"decimal"`
 	Dates     string               `yaml:"dates"`
+	Units     map[string]string    `yaml:"units"` // of a table's columns
 	Names     map[string]string    `yaml:"names"` // of nodes, by their ids in the file
 	Window    *Span[time.Duration] `yaml:"window"`
 	TimeScale *float64             `yaml:"time_scale"`
@@ -32,9 +33,9 @@ type Source struct {
 }
 
 var (
-	sourceKeys = []string{"format", "decimal", "dates", "names", "window", "time_scale", "shift", "scale", "origin"}
+	sourceKeys = []string{"format", "decimal", "dates", "units", "names", "window", "time_scale", "shift", "scale", "origin"}
 	// readerKeys are those that only some formats honour.
-	readerKeys = []string{"decimal", "dates", "speed_zero", "dimensions", "degrees", "quality", "directed"}
+	readerKeys = []string{"decimal", "dates", "units", "speed_zero", "dimensions", "degrees", "quality", "directed"}
 )
 
 func (r *resolver) checkSource(p path, s *Source) {

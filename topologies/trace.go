@@ -27,6 +27,8 @@ type traces struct {
 	byLevel map[path]*trace      // by where the mobility stands; nil after a fault
 	// A dated track that starts after another has ended was hardly meant to meet it.
 	lastStart, firstEnd time.Duration
+	// Nor is one without heights meant to run below the others. These are names of nodes.
+	atSeaLevel, aloft string
 }
 
 func (r *resolver) checkTraceKeys(p path, m *Mobility) {
@@ -48,11 +50,11 @@ func (r *resolver) trace(m movement) *trace {
 		return t
 	}
 	r.traces.byLevel[level] = nil
-	key := fmt.Sprint([]any{m.Trace, m.Format, m.Decimal, m.Dates, m.SpeedZero, m.Dimensions, m.Degrees != nil, valueOr(m.Degrees, false)})
+	key := fmt.Sprint([]any{m.Trace, m.Format, m.Decimal, m.Dates, m.Units, m.SpeedZero, m.Dimensions, m.Degrees != nil, valueOr(m.Degrees, false)})
 	file, tried := r.traces.files[key]
 	if !tried {
 		file = r.importContents(m.where("trace"), m.Trace, m.Format, formats.Movement,
-			formats.Options{SpeedZero: m.SpeedZero, Dimensions: m.Dimensions, Degrees: m.Degrees, Decimal: m.Decimal, Dates: m.Dates})
+			formats.Options{SpeedZero: m.SpeedZero, Dimensions: m.Dimensions, Degrees: m.Degrees, Decimal: m.Decimal, Dates: m.Dates, Units: m.Units})
 		r.traces.files[key] = file
 	}
 	if file == nil {
@@ -231,16 +233,35 @@ func (r *resolver) walk(number int, t *trace, traced *formats.Node, align string
 	}
 	node.Mobility = plan.Mobility{Model: plan.Path, Path: f.path(traced.Path)}
 	node.Label = cmp.Or(node.Label, traced.Label, traced.ID)
+	if t.Degrees {
+		r.noteHeights(node.Name, traced)
+	}
 	if traced.Stays != nil {
 		r.stays[number] = f.stays(traced.Stays)
 	}
 	r.lastsUntil(f, end)
 }
 
+func (r *resolver) noteHeights(name string, traced *formats.Node) {
+	const clearlyAbove = 30
+	var highest Metres
+	for fix := range traced.Path.All() {
+		highest = max(highest, fix.Position.Z, -fix.Position.Z)
+	}
+	if highest == 0 {
+		r.traces.atSeaLevel = cmp.Or(r.traces.atSeaLevel, name)
+	} else if highest > clearlyAbove {
+		r.traces.aloft = cmp.Or(r.traces.aloft, name)
+	}
+}
+
 // warnOfTraces tells of nodes that the list leaves out, and of tracks that never meet.
 func (r *resolver) warnOfTraces() {
 	if gap := r.traces.lastStart - r.traces.firstEnd; gap > 0 {
 		r.warn("mobility", "one track starts %s after another has ended; to start all together, set mobility.align=start", show(gap))
+	}
+	if low, high := r.traces.atSeaLevel, r.traces.aloft; low != "" && high != "" && len(r.traces.files) > 1 {
+		r.warn("mobility", "%s has no heights and stays at sea level, far below %s; give heights in all files or in none", low, high)
 	}
 	t := r.traces.byLevel["mobility"]
 	if t == nil {

@@ -47,6 +47,8 @@ type Options struct {
 	Dates      string // dates: "day-first" or "month-first"
 	Degrees    *bool  // degrees: x and y are longitude and latitude
 
+	Units map[string]string // units: that of each column of a table, by its name
+
 	// Section is where those keys stand, for messages: "mobility" or "topology".
 	Section string
 	// Sibling returns the text of the file with the same name and another ending, such as ".params",

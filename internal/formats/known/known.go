@@ -9,15 +9,18 @@ import (
 	"github.com/manetbed/manetbed/internal/formats/brite"
 	"github.com/manetbed/manetbed/internal/formats/core"
 	"github.com/manetbed/manetbed/internal/formats/eel"
+	"github.com/manetbed/manetbed/internal/formats/gpx"
 	"github.com/manetbed/manetbed/internal/formats/graphml"
 	"github.com/manetbed/manetbed/internal/formats/meshnet"
 	"github.com/manetbed/manetbed/internal/formats/netjson"
 	"github.com/manetbed/manetbed/internal/formats/ns2"
 	"github.com/manetbed/manetbed/internal/formats/sumo"
+	"github.com/manetbed/manetbed/internal/formats/table"
 )
 
 // all is in the order of trying: the surer a format's marks, the earlier it stands.
 var all = []formats.Format{
+	gpx.Format,
 	graphml.Format,
 	sumo.Format,
 	brite.Format,
@@ -26,6 +29,7 @@ var all = []formats.Format{
 	ns2.Format,
 	eel.Format,
 	bonnmotion.Format,
+	table.Format,
 }
 
 // Names lists the formats' names.
