@@ -20,12 +20,13 @@ var Format = formats.Format{Name: "netjson", Settings: []string{"quality", "dire
 
 var (
 	typeMember = regexp.MustCompile(`(?i)"\s*type\s*"\s*:\s*"\s*(Network(Graph|Collection|Routes)|Device(Configuration|Monitoring))\s*"`)
-	ownKey     = regexp.MustCompile(`(?i)"(cost|local_addresses|router_id)"\s*:`)
+	ownKey     = regexp.MustCompile(`(?i)"(local_addresses|router_id)"\s*:`)
+	costKey    = regexp.MustCompile(`(?i)"cost"\s*:`)
 )
 
-// recognise also goes by other keys in a long text, since sorted keys put the type after the links.
+// recognise also goes by a cost in a long text, since sorted keys put the type after the links.
 func recognise(head []byte) formats.Kind {
-	if jsonfile.StartsObject(head) && (typeMember.Match(head) || !json.Valid(head) && ownKey.Match(head)) {
+	if jsonfile.StartsObject(head) && (typeMember.Match(head) || ownKey.Match(head) || !json.Valid(head) && costKey.Match(head)) {
 		return formats.Graph
 	}
 	return formats.Other

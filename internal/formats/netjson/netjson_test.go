@@ -96,9 +96,10 @@ func TestACollectionGivesItsFirstGraph(t *testing.T) {
 
 func TestRecognition(t *testing.T) {
 	for head, want := range map[string]formats.Kind{
-		quirks:                   formats.Graph,
-		collection:               formats.Graph,
-		`{"links": [{"cost": 1,`: formats.Graph, // the type comes later
+		quirks:                                formats.Graph,
+		collection:                            formats.Graph,
+		`{"links": [{"cost": 1,`:              formats.Graph, // the type comes later
+		`{"type": "Graph", "router_id": "a"}`: formats.Graph, // to be refused, not misread
 		`{"links": [{"source": 1, "target": 2, "cost": 1}]}`: formats.Other,
 		`{"links": [{"source": 1, "type": "wifi",`:           formats.Other,
 	} {
