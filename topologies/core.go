@@ -141,6 +141,10 @@ func (lab *coreLab) place() {
 // takes the place of the first script that is missing, or else of the first.
 func (lab *coreLab) move(set []string) []string {
 	scripts := lab.Scripts
+	if model, _ := assigned(set, "mobility.model"); model != "" && !strings.EqualFold(model, modelTrace) && len(scripts) > 0 {
+		lab.Skip("the movement script, since mobility.model replaces it")
+		return set
+	}
 	files := make([]string, len(scripts))
 	for i, script := range scripts {
 		files[i] = lab.find(script.File)

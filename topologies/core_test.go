@@ -95,6 +95,15 @@ func TestCORETakesAMissingScriptFromAnOverride(t *testing.T) {
 	equal(t, "renamed", placeAt8s(1, "mobility.trace=other.ns", "mobility.names.0=b"), Point{X: 200})
 }
 
+func TestCOREScriptsGiveWayToAModel(t *testing.T) {
+	inLabFolder(t, map[string]string{"one.ns": scriptOne, "two.ns": scriptTwo})
+	p := mustLoad(t, "s.yaml", Options{Set: []string{"mobility.model=random-waypoint", "mobility.speed=1m/s"}})
+	for number, x := range []Metres{20, 200, 40, 60, 80} {
+		equal(t, "model", p.Nodes[number].Mobility.Model, plan.RandomWaypoint)
+		equal(t, "start", p.Nodes[number].Mobility.Start, &Point{X: x})
+	}
+}
+
 func TestCOREIsNoPartOfAScenario(t *testing.T) {
 	inLabFolder(t, map[string]string{"part.yaml": "topology: {file: s.yaml}"})
 	if _, err := Load("part.yaml", Options{}); err == nil || !strings.Contains(err.Error(), "a whole lab") {
