@@ -56,7 +56,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 			sweepCommand(),
 			huntCommand(),
 			reproduceCommand(),
-			listCommand(), newCommand(), schemaCommand(), doctorCommand(), versionCommand(),
+			listCommand(), newCommand(), convertCommand(), schemaCommand(), doctorCommand(), versionCommand(),
 		},
 		Writer: stdout, ErrWriter: stderr,
 		HideVersion:               true,
