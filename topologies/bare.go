@@ -20,7 +20,7 @@ var scenarioStart = regexp.MustCompile(`(?i)\A(\s|#[^\n]*\n|---|%YAML[^\n]*\n)*(
 
 // bareScenario is the scenario around a movement or graph file that is run as it is. It is nil for other texts.
 func bareScenario(file string, head []byte, o Options) *Scenario {
-	if scenarioStart.Match(head) && !isBRITE(head) {
+	if scenarioStart.Match(head) && !isBRITE(head) && !isTable(file) {
 		return nil
 	}
 	sets := func(key string) bool {
@@ -39,6 +39,12 @@ var briteStart = regexp.MustCompile(`(?i)\A\s*topology\s*:\s*\(`)
 
 // isBRITE tells the one format that starts like a scenario.
 func isBRITE(head []byte) bool { return briteStart.Match(head) }
+
+// isTable goes by the name, since a title above the header may start like a scenario.
+func isTable(file string) bool {
+	ending := filepath.Ext(strings.TrimSuffix(strings.ToLower(file), ".gz"))
+	return ending == ".csv" || ending == ".tsv"
+}
 
 // addBareDefaults gives an imported file a protocol, and a flow that is completed once the nodes and
 // the duration are known.

@@ -175,3 +175,8 @@ func TestTheScenarioSettlesWhatATableLeavesOpen(t *testing.T) {
 	p, _ = withFiles(t, "mobility: {trace: t, dates: month-first, units: {x: km}}", "t", "time,x,y\n1/2/2024 23:59,0,0\n1/3/2024 0:01,1,0\n")
 	equal(t, "half way", positionAt(p, 0, 60), Point{X: 500})
 }
+
+func TestATitleDoesNotMakeATableAScenario(t *testing.T) {
+	withFiles(t, "topology: {file: t.csv}", "t.csv", "Name: roof links\nfrom,to\na,b\n")
+	equal(t, "names", mustLoad(t, "t.csv", Options{}).Names(), []string{"a", "b"})
+}

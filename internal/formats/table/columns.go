@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // A role is what a column tells.
@@ -95,9 +97,9 @@ func understand(title string) *column {
 	if len(title) > longest {
 		return nil
 	}
-	name, unit := title, ""
-	if at := strings.IndexAny(title, "(["); at >= 0 {
-		name, unit = title[:at], bareUnit(title[at:])
+	name, unit := width.Fold.String(title), ""
+	if at := strings.IndexAny(name, "(["); at >= 0 {
+		name, unit = name[:at], bareUnit(name[at:])
 	}
 	// The longest name wins, but a sign after it may be a unit.
 	for end := len(name); end > 0; end-- {

@@ -70,6 +70,7 @@ func TestSpellingsOfOneTableAgree(t *testing.T) {
 		"time,node,x,y\n2024-03-01T10:00:00Z,010,1200.5,-2\n2024-03-01 15:30:01.5+0530,010,3,4\n",
 		"time,node,x,y\n1709287200.123,010,1200.5,-2\n1709287201.623,010,3,4\n",
 		"time,node,x,y\n1709287200123,010,1200.5,-2\n1709287201623,010,3,4\n",
+		"datetime,node,x （m）,y\n45352.5,010,1200.5,-2\n45352.50001736,010,3,4\n",
 		"time,node,x,y\n10:00:00,010,1200.5,-2\n10:00:01.5,010,3,4\n",
 	} {
 		c := reads(t, text, options{}, "010 0s 1200.5 -2 0; 010 1.5s 3 4 0")
@@ -184,6 +185,7 @@ func TestFaultsHaveALineAndACause(t *testing.T) {
 		head + "13/1/2024,a,1,2\n1/14/2024,a,1,2\n":  "4 has the day first, but",
 		"id;x;y\na;1.5;2\nb;1,5;2\n":                 "3 a decimal comma",
 		"id,x,y\na,1,2\na,3,4\n":                     "3 listed again",
+		"day,x,y\n3,1,1\n":                           "2 not a date",
 		"id,lat,lon\na,91,0\n":                       "2 from -90 to 90",
 		"from,to,loss (%)\na,b,101\n":                "2 to 100%",
 		"from,to,rate (MBps)\na,b,1\n":               "2 unknown unit",

@@ -132,6 +132,9 @@ func (r *reader) count(text string) (time.Duration, style, error) {
 	if err != nil {
 		return 0, "", err
 	}
+	if c := r.columns[timeRole]; m.unit == "" && m.value < firstUnixTime.Seconds() && strings.HasPrefix(c.synonym, "da") {
+		return r.serialDate(m.value, text) // under date, day or datetime, a small number is not seconds
+	}
 	if m.unit == "" || strings.EqualFold(m.unit, "utc") {
 		m.unit = unitBySize(m.value)
 	}
@@ -147,6 +150,16 @@ func (r *reader) count(text string) (time.Duration, style, error) {
 		return at, unixTime, nil
 	}
 	return at, counted, nil
+}
+
+// serialDate reads the days since 1899-12-30, as which spreadsheets store a date.
+func (r *reader) serialDate(days float64, text string) (time.Duration, style, error) {
+	const daysTo1970, day = 25569, 24 * 60 * 60
+	since := (days - daysTo1970) * day
+	if since < 0 || since > formats.MaxSeconds {
+		return 0, "", fmt.Errorf("%.40q is %.40q, which is not a date; write it as in 2024-03-01, or set %s", r.columns[timeRole].title, text, r.key("units.time"))
+	}
+	return time.Duration(math.Round(since*1e3)) * time.Millisecond, localDate, nil
 }
 
 var shortUnits = map[float64]string{1e-9: "ns", 1e-6: "us", 1e-3: "ms", 1: "s", 60: "m", 3600: "h"}
