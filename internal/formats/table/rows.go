@@ -102,8 +102,8 @@ func (r *reader) eachRow(visit func(cells row, line int) error) error {
 
 // isFiller is true of empty rows, comments and a repeated header. A name may start with # too, but has no space after it.
 func (r *reader) isFiller(cells row) bool {
-	alone := !slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" })
-	return alone && (cells[0] == "" || cells[0] == "```" || cells[0][0] == '#') || strings.HasPrefix(cells[0], "# ") || r.isRepeatedBy(cells)
+	alone := !slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" && cell != "-" })
+	return alone && (cells[0] == "" || cells[0] == "-" || cells[0] == "```" || cells[0][0] == '#') || strings.HasPrefix(cells[0], "# ") || r.isRepeatedBy(cells)
 }
 
 // takeUnits reads a row of units below the header.

@@ -61,7 +61,7 @@ func reads(t *testing.T, text string, o options, want string) *formats.Contents 
 func TestSpellingsOfOneTableAgree(t *testing.T) {
 	for _, text := range []string{
 		"time,node,x,y\n0,010,1200.5,-2\n1.5,010,3,4\n",
-		"Field test, day 1\nfrom,2024-03-01,to,2024-03-02\n\n\"Y [m]\" , Node ID ,X_M,Time (ms),\n4,010,3,1500,\n,,,,\n−2, \"010\" ,\"1,200.5\",0,\n",
+		"Field test, day 1\nfrom,2024-03-01,to,2024-03-02\n\n\"Y [m]\" , Node ID ,X_M,Time (ms),\n4,010,3,1500,\n,,-,,\n−2, \"010\" ,\"1,200.5\",0,\n",
 		"sep=;\nT;Name;X;Y\n0;010;1.200,5;-2\nT;Name;X;Y\n1,5;010;3;4",
 		"# t\tid\tx in km\ty\tz\n# a remark\n0\t010\t1,2005\t-2\t\n1,5s\t010\t300 cm\t4e0\t\n",
 		"time|node|x|y\n[ms]||m|m\n0|010|1 200.5|-2\n1500|010|３|4\n",
