@@ -32,7 +32,7 @@ func withLinks(s *topologies.Scenario, p *plan.Plan) error {
 	entries := explicit.Entries(s.Nodes)
 	s.Topology, s.Links, s.Nodes = nil, links, nil
 	for _, n := range p.Nodes {
-		s.Nodes = append(s.Nodes, single(entries[n.Name], n.Name, n.Label))
+		s.Nodes = append(s.Nodes, single(entries[n.Name], n.Name, n))
 	}
 	if explicit.LinksImply(s.Links, s.Nodes) {
 		s.Nodes = nil
@@ -41,9 +41,9 @@ func withLinks(s *topologies.Scenario, p *plan.Plan) error {
 }
 
 // single makes an entry, which may be a group's, that of one node.
-func single(entry topologies.Node, name, label string) topologies.Node {
-	entry.Name, entry.Label, entry.Count, entry.First = name, label, 0, 0
-	if label == name {
+func single(entry topologies.Node, name string, n plan.Node) topologies.Node {
+	entry.Name, entry.Label, entry.Count, entry.First = name, n.Label, 0, 0
+	if n.Label == name && n.Routing.Config == "" { // only a template can tell the difference
 		entry.Label = ""
 	}
 	return entry
@@ -71,7 +71,7 @@ func withWaypoints(s *topologies.Scenario, p *plan.Plan) error {
 			if entry.Count > 0 {
 				name += strconv.Itoa(entry.First + i)
 			}
-			own := single(entry, name, n.Label)
+			own := single(entry, name, n)
 			if n.Mobility.Model == plan.Path {
 				own = following(own, during(n.Mobility.Path, p.Duration), s.Mobility)
 			}
