@@ -86,7 +86,7 @@ events:
 
 	loop := d.analyzeFiles("out/capture.pcapng").Loops[0]
 	shown := map[string]bool{}
-	for _, row := range d.tshark(loop.Filter, "ip.src", "ip.id") {
+	for _, row := range d.tshark(loop.Filter+" && !(icmp.type == 11)", "ip.src", "ip.id") { // errors quote the packets
 		shown[fmt.Sprint(row)] = true
 	}
 	equal(t, "packets that the filter shows", int64(len(shown)), want)

@@ -120,3 +120,28 @@ func TestAllNodesCountExactly(t *testing.T) {
 		return ""
 	})
 }
+
+// A fuzzer seldom keeps a packet's identity while it changes its hops.
+func TestSenselessHopsGiveAConsistentSummary(t *testing.T) {
+	kinds := []uint16{linkEthernet, linkCooked, linkCooked2, linkWireless, linkRaw}
+	for seed := range 20 * *trials {
+		random := rand.New(rand.NewPCG(seed, 0))
+		n, m, top := &network{}, numbered(uint16(random.IntN(2))), random.IntN(256)
+		for range 1 + random.IntN(30) {
+			n.transmit(time.Duration(random.IntN(1+int(seed)))*time.Millisecond, random.IntN(4), random.IntN(5)-1, m(uint8(top-random.IntN(12))))
+		}
+		var sources []Source
+		for listener := range 1 + random.IntN(4) {
+			sources = append(sources, n.files(t, kinds[random.IntN(len(kinds))], listener)...)
+		}
+		s, listed := analyze(t, sources...), int64(0)
+		for _, l := range s.Loops {
+			if listed += l.Packets; l.Packets < 1 || l.End < l.Start {
+				t.Fatalf("seed %d: %+v", seed, l)
+			}
+		}
+		if total := s.Totals.LoopPackets; total != nil && (listed < *total || listed > 0 && *total == 0) {
+			t.Fatalf("seed %d:\n%s", seed, s.Text())
+		}
+	}
+}
