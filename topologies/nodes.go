@@ -186,9 +186,20 @@ func (r *resolver) node(p path, name string) (int, bool) {
 	case name == "":
 		r.fail(p, "%s is missing; name a node with it", p.name())
 	default:
-		r.fail(p, "unknown node %q; %s", name, suggest(name, r.plan.Names()))
+		r.fail(p, "unknown node %q; %s", name, suggest(name, r.writtenNames()))
 	}
 	return 0, false
+}
+
+// writtenNames has the nodes' names as the scenario spells them, which need not be host names.
+func (r *resolver) writtenNames() []string {
+	names := r.plan.Names()
+	for written, number := range r.aliases {
+		if number < len(names) { // its node may have been refused
+			names[number] = written
+		}
+	}
+	return names
 }
 
 // pair finds two different nodes.

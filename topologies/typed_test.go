@@ -69,6 +69,13 @@ func TestAScenarioAsPeopleSaveItGivesTheSamePlan(t *testing.T) {
 	}
 }
 
+func TestAGuessedEncodingIsTold(t *testing.T) {
+	var warnings []string
+	p := planOf(t, "nodes: [{name: a, label: Caf\xe9 \x80}]", Options{Warn: func(text string) { warnings = append(warnings, text) }})
+	equal(t, "label", p.Nodes[0].Label, "Café €")
+	equal(t, "warnings", warnings, []string{"s.yaml: the text is not UTF-8, and is read as Windows-1252; save it as UTF-8 if names look wrong"})
+}
+
 func TestNamesInOtherScripts(t *testing.T) {
 	p := planOf(t, "links: [{from: 東京, to: 大阪}, {from: 大阪, to: Москва}]\nevents: [{at: 1s, cut: [Москва, 大阪]}]", Options{})
 	equal(t, "labels", []string{p.Nodes[0].Label, p.Nodes[1].Label, p.Nodes[2].Label}, []string{"東京", "大阪", "Москва"})
@@ -83,8 +90,8 @@ func TestCommasBetweenDigits(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"nodes: [{name: a, position: [1,5, 2]}]": "s.yaml:1:30: 1,5 may be one number or two; write 1.5, or put a space after the comma",
-		nodesAB + "radio: {range: 1,500m}":      "s.yaml:2:16: range 1,500 may have a decimal comma or one for thousands; write 1.500 or 1500",
-		nodesAB + "area: [1,000, 1,000]":        "area 1,000 may have a decimal comma",
+		nodesAB + "radio: {range: 1,500m}":       "s.yaml:2:16: range 1,500 may have a decimal comma or one for thousands; write 1.500 or 1500",
+		nodesAB + "area: [1,000, 1,000]":         "area 1,000 may have a decimal comma",
 		"nodes: [{name: a, count: 1,000}]":       `"1,000" is not a whole number`,
 	} {
 		if _, err := loadText(t, text); err == nil || !strings.Contains(err.Error(), want) {

@@ -75,6 +75,9 @@ func (e *Expander) mergeKeys(mapping *yaml.Node, keepCase bool) {
 	seen := map[string]*yaml.Node{}
 	for i := 0; i < len(mapping.Content); i += 2 {
 		key, value := mapping.Content[i], mapping.Content[i+1]
+		if key.Style == 0 && strings.HasPrefix(key.Value, "\u00a0") { // it would land at another level than it seems to
+			e.Fail(key, "this line is indented with no-break spaces; replace them with plain ones")
+		}
 		if key.Value = strings.TrimSpace(key.Value); !keepCase {
 			key.Value = strings.ToLower(key.Value)
 		}
