@@ -103,6 +103,9 @@ func (a *Analyzer) Event(e evidence.Event) {
 	if e.Kind != evidence.Scripted && !a.isNode(e.Node) || isLink && !a.isNode(e.Peer) {
 		return
 	}
+	if a.flows.observer != nil {
+		a.flows.observer.Event(e)
+	}
 	a.routing.before(e.At)
 	a.routing.take(e)
 	switch e.Kind {

@@ -61,7 +61,7 @@ func BenchmarkFolder(b *testing.B) {
 		must(b, err)
 		must(b, file.Close())
 		read := time.Now()
-		got, err := Folder(dir, s.plan, nil)
+		got, err := Folder(dir, s.plan, nil, nil)
 		must(b, err)
 		reading, analysing = reading+read.Sub(start), analysing+time.Since(read)
 		if got.Totals.Delivered != 120000 || *got.Totals.LoopPackets != 1250 {

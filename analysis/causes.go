@@ -91,10 +91,28 @@ func (fs *flowSet) describe(f *flowState, g gap, names []string) Cut {
 			most = v
 		}
 	}
+	cut.Nodes = most.nodes(names)
 	if cut.Detail = fs.detail(f, most, names); most.back {
 		cut.Detail = "on the way back, " + cut.Detail
 	}
 	return cut
+}
+
+func (f fate) nodes(names []string) []string {
+	var numbers []int
+	switch f.cause {
+	case CauseLoop:
+		numbers = f.loop.nodes
+	case CauseBrokenLink, CauseNoRoute, CauseLoss:
+		numbers = []int{f.from, f.to}
+	}
+	nodes := []string{}
+	for _, node := range numbers {
+		if node != nobody {
+			nodes = append(nodes, names[node])
+		}
+	}
+	return nodes
 }
 
 func (fs *flowSet) detail(f *flowState, v victims, names []string) string {

@@ -27,6 +27,9 @@ type flowSet struct {
 	framesUntil time.Duration // how far frames cover the run
 	delays      delays
 	strays      int64
+
+	observer evidence.Observer // may be nil
+	trails   trails
 }
 
 type flowState struct {
@@ -70,6 +73,9 @@ func (fs *flowSet) record(t evidence.Traffic) {
 	if t.Flow < 0 || t.Flow >= len(fs.flows) {
 		fs.strays++
 		return
+	}
+	if fs.observer != nil {
+		fs.observer.Traffic(t)
 	}
 	if f := fs.flows[t.Flow]; t.Kind == evidence.Sent {
 		// The source's route must be looked up now, before the tables move on.
@@ -193,6 +199,9 @@ func (f *flowState) countGoodput(at time.Duration) {
 
 func (fs *flowSet) deliver(f *flowState, sentAt, delay time.Duration) {
 	fs.scopes.delivered(f.number, sentAt, delay)
+	if fs.observer != nil {
+		fs.observer.Delivered(f.number, sentAt, delay)
+	}
 	f.delivered++
 	f.delays.add(delay)
 	fs.delays.add(delay)
@@ -218,6 +227,9 @@ func (fs *flowSet) judge(f *flowState, p *flowPacket) {
 		if p.hops > 0 {
 			f.hops, f.hopSamples = f.hops+int64(p.hops), f.hopSamples+1
 		}
+	}
+	if f.Type != plan.TCP {
+		fs.tellJourney(f, &p.journey, p.sentAt, int(p.hops))
 	}
 	f.pass(p.sentAt)
 	if f.Bulk && !p.arrived {

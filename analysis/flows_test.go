@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"testing"
 	"time"
@@ -77,7 +78,7 @@ func TestEachCauseOfACut(t *testing.T) {
 			s.link(5990*ms, evidence.LinkUp, l.from, l.to)
 		}
 		got := s.analyse(t)
-		equal(t, "cuts", got.Flows[0].Cuts, asJSON([]Cut{{2.902, 6.002, 3.1, c.cause, c.detail, map[Cause]int64{c.cause: 30}}}))
+		equal(t, "cuts", got.Flows[0].Cuts, asJSON([]Cut{{2.902, 6.002, 3.1, c.cause, c.detail, namedIn(c.cause, c.detail), map[Cause]int64{c.cause: 30}}}))
 		equal(t, "totals", []any{got.Valid, got.Totals.Sent, got.Totals.FlowCutSeconds, got.Totals.MeanHops}, `[true,100,3.1,2]`)
 
 		s.plan.Capture = plan.CaptureNone
@@ -193,4 +194,16 @@ func TestManyDelaysStayWithinTheirError(t *testing.T) {
 			t.Fatalf("rank %d is %v, want %v", rank, got, want)
 		}
 	}
+}
+
+// namedIn gives the nodes that a cut's detail blames.
+func namedIn(cause Cause, detail string) []string {
+	nodes := regexp.MustCompile(`n\d`).FindAllString(detail, -1)
+	switch cause {
+	case CauseLoop, CauseNoRoute:
+		return nodes[:len(nodes)-1]
+	case CauseBrokenLink, CauseLoss:
+		return nodes
+	}
+	return []string{}
 }

@@ -25,6 +25,8 @@ type Cut struct {
 	Seconds float64 `json:"seconds"` // less any time that the flow was off
 	Cause   Cause   `json:"cause"`
 	Detail  string  `json:"detail"`
+	// Nodes holds those of Detail: a loop's cycle, a link's two ends, or the node that had the packets last.
+	Nodes []string `json:"nodes"`
 	// Packets counts the lost and slow packets by cause.
 	Packets map[Cause]int64 `json:"packets"`
 }

@@ -14,7 +14,8 @@ import (
 
 // Folder analyses the results folder of a run of p. What a crash cut off is read as far as it is
 // whole, and gives a summary that is not valid. Other damage is an error that names its place.
-func Folder(dir string, p *plan.Plan, decoders []Decoder) (*Summary, error) {
+// observer may be nil.
+func Folder(dir string, p *plan.Plan, decoders []Decoder, observer evidence.Observer) (*Summary, error) {
 	run, err := evidence.ReadRun(dir)
 	if err != nil {
 		return nil, err
@@ -34,6 +35,7 @@ func Folder(dir string, p *plan.Plan, decoders []Decoder) (*Summary, error) {
 	}
 
 	a := New(p, decoders)
+	a.Observe(observer)
 	if a.controlUntil = never; run.Ended {
 		a.controlUntil = time.Duration(math.Round(run.Seconds * float64(time.Second)))
 	}

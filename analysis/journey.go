@@ -11,7 +11,8 @@ import (
 type journey struct {
 	// hadPath says that the flow had the paths that it needs, and noWayBack that it lacked only that one.
 	hadPath, noWayBack bool
-	back               bool // it is an answer, bound for the flow's source
+	back               bool  // it is an answer, bound for the flow's source
+	trail              trail // of the way out, and only for an observer
 	loop               *cycle
 
 	// Where it was last seen: on the air from node to peer, or within node, which had peer as its
@@ -92,6 +93,9 @@ func (fs *flowSet) see(s sighting, ip *packet.IP, step progress) {
 }
 
 func (fs *flowSet) follow(f *flowState, j *journey, s sighting, ip *packet.IP, step progress) {
+	if fs.observer != nil && j.loop == nil && !j.back {
+		j.trail = fs.trails.extend(j.trail, f.From, s)
+	}
 	if j.loop == nil {
 		j.loop = step.loop
 	}

@@ -189,7 +189,7 @@ func checkTrouble(t *testing.T, x *exchange, back bool, cause Cause, detail stri
 	got := x.live()
 	flow := got.Flows[0]
 	name := fmt.Sprint(flow.Type, " ", flow.Family, " ", detail)
-	equal(t, name, flow.Cuts, asJSON([]Cut{{2.904, 6.004, 3.1, cause, detail, map[Cause]int64{cause: victims}}}))
+	equal(t, name, flow.Cuts, asJSON([]Cut{{2.904, 6.004, 3.1, cause, detail, namedIn(cause, detail), map[Cause]int64{cause: victims}}}))
 	equal(t, name, []any{got.Valid, flow.Delivered, flow.BestDelivery, flow.LoopPackets, got.Totals.LoopPackets, flow.MeanHops, flow.GoodputBps},
 		asJSON([]any{true, delivered, best, loops, loops, 2, delivered * 80}))
 }
@@ -234,6 +234,6 @@ func TestABulkFlowIsCutByWhatCameAfterItsRecords(t *testing.T) {
 	x.route(time.Minute, 3, "10.0.0.0/8")
 	x.succeed(100*sec, 3)
 	flow := x.analyse(t).Flows[0]
-	equal(t, "cuts", flow.Cuts, asJSON([]Cut{{2.904, 10, 7.096, CausePartition, "no path led from n0 to n2", map[Cause]int64{CausePartition: 1}}}))
+	equal(t, "cuts", flow.Cuts, asJSON([]Cut{{2.904, 10, 7.096, CausePartition, "no path led from n0 to n2", []string{}, map[Cause]int64{CausePartition: 1}}}))
 	equal(t, "figures", []any{flow.Delivered, flow.DelayP99Ms, flow.GoodputBps}, `[4,99904,240]`)
 }

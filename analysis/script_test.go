@@ -136,7 +136,7 @@ func (s *script) write(t testing.TB) string {
 // analyse goes through a folder, and checks that a live analysis gives the same.
 func (s *script) analyse(t *testing.T) *Summary {
 	t.Helper()
-	stored, err := Folder(s.write(t), s.plan, s.decoders)
+	stored, err := Folder(s.write(t), s.plan, s.decoders, nil)
 	must(t, err)
 	if s.plan.Capture != plan.CaptureNone {
 		equal(t, "the live analysis", s.live(), asJSON(stored))

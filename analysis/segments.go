@@ -83,10 +83,11 @@ func (fs *flowSet) seeSegment(s sighting, ip *packet.IP, tcp packet.TCP, step pr
 		g = &segment{journey: journey{back: back}, flow: f, key: key, sentAt: s.at, silence: f.connection.silence}
 		fs.segments.underWay[key], fs.segments.recent = g, append(fs.segments.recent, g)
 	}
-	if g.loop == nil && step.loop != nil {
+	loops := g.loop == nil && step.loop != nil
+	fs.follow(f, &g.journey, s, ip, step)
+	if loops {
 		fs.countSegment(f, g, counts{looped: 1})
 	}
-	fs.follow(f, &g.journey, s, ip, step)
 	if !s.inbound || s.to != target {
 		return
 	}
@@ -105,6 +106,9 @@ func (fs *flowSet) countSegment(f *flowState, g *segment, more counts) {
 		c.looped, c.hops, c.hopSamples = c.looped+more.looped, c.hops+more.hops, c.hopSamples+more.hopSamples
 	}
 	add(&f.counts)
+	if !g.back {
+		fs.tellJourney(f, &g.journey, g.sentAt, int(more.hops))
+	}
 	for _, s := range fs.scopes.byFlow[f.number] {
 		if s.window.Holds(g.sentAt) {
 			add(&s.counts)

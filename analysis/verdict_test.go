@@ -87,13 +87,13 @@ func TestDamagedFolders(t *testing.T) {
 			data, err := os.ReadFile(path)
 			must(t, err)
 			must(t, os.WriteFile(path, data[:len(data)/2+3], 0o600))
-			got, err := Folder(dir, s.plan, nil)
+			got, err := Folder(dir, s.plan, nil, nil)
 			must(t, err)
 			if got.ExitCode() != 3 || !strings.Contains(asJSON(got.Invalid), name) || got.Totals.Sent < 45 || *got.Totals.FlowCuts > 0 {
 				t.Errorf("half of %s gave %s", name, asJSON(got))
 			}
 			must(t, os.WriteFile(path, append(data, "this is not a record\n"...), 0o600))
-			if _, err = Folder(dir, s.plan, nil); s.run.Ended != (err != nil && strings.Contains(err.Error(), name)) {
+			if _, err = Folder(dir, s.plan, nil, nil); s.run.Ended != (err != nil && strings.Contains(err.Error(), name)) {
 				t.Errorf("rubbish in %s, ended %v: %v", name, s.run.Ended, err)
 			}
 		}
@@ -119,7 +119,7 @@ func FuzzFolder(f *testing.F) {
 		for i, data := range [][]byte{events, traffic, capture} {
 			must(t, os.WriteFile(filepath.Join(dir, names[i]), data, 0o600))
 		}
-		if got, err := Folder(dir, s.plan, nil); err == nil && got.Totals.Delivered > got.Totals.Sent {
+		if got, err := Folder(dir, s.plan, nil, nil); err == nil && got.Totals.Delivered > got.Totals.Sent {
 			t.Errorf("more delivered than sent: %s", asJSON(got))
 		}
 	})

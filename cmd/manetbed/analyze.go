@@ -30,11 +30,11 @@ func analyze(c *cli.Context) error {
 		warn(c, "this virtual run kept no capture, so its stored summary stands; to compute it again, run its scenario.yaml with --virtual")
 		return printSummary(c, stored, dir)
 	}
-	summary, err := results.Analyze(dir)
+	summary, recorder, err := results.Analyze(dir)
 	if err != nil {
 		return err
 	}
-	if err := report.Write(dir, summary); err != nil { // an archived folder may be read-only
+	if err := report.Write(dir, summary, recorder); err != nil { // an archived folder may be read-only
 		warn(c, "the folder keeps its old summary: "+err.Error())
 	}
 	return printSummary(c, summary, dir)

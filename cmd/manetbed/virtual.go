@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/protocols"
+	"github.com/manetbed/manetbed/internal/replay"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/internal/sim"
@@ -22,7 +23,8 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 	}
 	defer folder.Close()
 	_ = os.Remove(filepath.Join(folder.Path, results.ScratchDir)) // no program runs
-	config := sim.Config{Agents: protocols.Agents()}
+	recorder := replay.New(scenario.Plan())
+	config := sim.Config{Agents: protocols.Agents(), Observer: recorder}
 	if shown := time.Now(); options.Progress != nil {
 		config.Progress = func(at time.Duration, sent, arrived int64) {
 			if time.Since(shown) >= virtualProgressInterval {
@@ -35,7 +37,7 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 	if err != nil {
 		return nil, err
 	}
-	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}, report.Write(folder.Path, summary)
+	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}, report.Write(folder.Path, summary, recorder)
 }
 
 // virtualProgressInterval is also how long a run may take before it shows any progress.

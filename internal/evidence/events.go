@@ -37,6 +37,10 @@ func appendEvent(b []byte, e Event, names []string) []byte {
 	if e.Text != "" {
 		b = appendQuoted(append(b, `,"text":`...), e.Text)
 	}
+	if e.ByHand != nil {
+		act, _ := json.Marshal(e.ByHand) // its numbers are finite
+		b = append(append(b, `,"by_hand":`...), act...)
+	}
 	return append(b, "}\n"...)
 }
 
@@ -116,6 +120,7 @@ func (r *EventReader) Next() (Event, error) {
 		Time                 json.Number
 		Type                 EventKind
 		Node, From, To, Text string
+		ByHand               *Act `json:"by_hand"`
 		Route
 	}
 	if err := json.Unmarshal(text, &line); err != nil {
@@ -125,7 +130,7 @@ func (r *EventReader) Next() (Event, error) {
 	if !ok || line.Type == "" {
 		return Event{}, r.errorf(`an event needs a "type", and a "time" in seconds`)
 	}
-	e := Event{At: at, Kind: line.Type, Node: NoNode, Route: line.Route, Text: line.Text}
+	e := Event{At: at, Kind: line.Type, Node: NoNode, Route: line.Route, Text: line.Text, ByHand: line.ByHand}
 	if len(e.Route.Via) == 0 {
 		e.Route.Via = nil
 	}

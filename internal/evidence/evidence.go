@@ -17,6 +17,7 @@ const (
 	CaptureFile  = "capture.pcapng"
 	SummaryFile  = "summary.json"
 	JUnitFile    = "junit.xml"
+	ReportFile   = "report.html"
 	LogsDir      = "logs"
 )
 
@@ -55,6 +56,18 @@ type Event struct {
 	Peer  int
 	Route Route
 	Text  string
+	// ByHand is set for a scripted event that the scenario lacks, because a user gave it to the running lab.
+	ByHand *Act
+}
+
+// Act is what the link events do not tell of an event that a user gave.
+type Act struct {
+	Position *[3]float64 `json:"position,omitempty"`
+	RadioOn  *bool       `json:"radio_on,omitempty"`
+	// The Signal is that of the link to the node To, and back unless OneWay.
+	Signal *float64 `json:"rssi_dbm,omitempty"`
+	To     string   `json:"to,omitempty"`
+	OneWay bool     `json:"one_way,omitempty"`
 }
 
 // Route is the entry of a node's main table that wins for one prefix.

@@ -18,9 +18,9 @@ func Conclude(dir string, ending time.Time) (*analysis.Summary, error) {
 			return nil, Explain(err)
 		}
 	}
-	summary, err := results.Analyze(dir)
+	summary, recorder, err := results.Analyze(dir)
 	if err != nil {
 		return nil, err
 	}
-	return summary, Explain(report.Write(dir, summary))
+	return summary, Explain(report.Write(dir, summary, recorder))
 }

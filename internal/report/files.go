@@ -10,10 +10,22 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/replay"
 )
 
-// Write puts summary.json and junit.xml in a results folder. The same summary gives the same bytes.
-func Write(dir string, s *analysis.Summary) error {
+// Write puts summary.json, junit.xml and report.html in a results folder. The same run gives the same bytes.
+func Write(dir string, s *analysis.Summary, recorder *replay.Recorder) error {
+	if err := writeSummary(dir, s); err != nil {
+		return err
+	}
+	html, err := htmlOf(dir, s, recorder)
+	if err != nil {
+		return fmt.Errorf("%s: %w", evidence.ReportFile, err)
+	}
+	return evidence.Replace(filepath.Join(dir, evidence.ReportFile), html)
+}
+
+func writeSummary(dir string, s *analysis.Summary) error {
 	var summary bytes.Buffer
 	encoder := json.NewEncoder(&summary)
 	encoder.SetEscapeHTML(false)

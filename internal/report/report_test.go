@@ -43,6 +43,7 @@ func TestText(t *testing.T) {
   to gate     loop 130.0s-134.6s  n2 -> n8 -> n2, 22 packets
                                   after the link n8 -> gate broke at 128.0s
   results: out
+  report: out/report.html
 `
 	var got strings.Builder
 	if err := Text(&got, failed(), "out"); err != nil || got.String() != want {
@@ -76,11 +77,11 @@ func TestVerdictsInWords(t *testing.T) {
 	}
 }
 
-func TestWrite(t *testing.T) {
+func TestwriteSummary(t *testing.T) {
 	for _, valid := range []bool{true, false} {
 		dir, s := t.TempDir(), failed()
 		s.Valid = valid
-		if err := Write(dir, s); err != nil {
+		if err := writeSummary(dir, s); err != nil {
 			t.Fatal(err)
 		}
 		summary, _ := os.ReadFile(filepath.Join(dir, "summary.json"))

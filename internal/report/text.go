@@ -1,10 +1,11 @@
-// Package report presents a run's summary: to people in the terminal, and to programs as files.
+// Package report presents a run's summary: to people in the terminal and as a page, and to programs as files.
 package report
 
 import (
 	"cmp"
 	"fmt"
 	"io"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,6 +15,7 @@ import (
 	"unicode"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
@@ -45,6 +47,7 @@ func Text(w io.Writer, s *analysis.Summary, dir string) error {
 	t.agentNotes()
 	if dir != "" {
 		t.row("results: " + dir)
+		t.row("report: " + filepath.Join(dir, evidence.ReportFile))
 	}
 	if err := t.table.Flush(); err != nil {
 		return err
@@ -83,18 +86,34 @@ func Harmless(s string) string {
 }
 
 func (t text) headline() {
-	verdict := map[int]string{0: "PASS", 1: "FAIL", 3: "INVALID"}[t.ExitCode()]
-	length := time.Duration(t.Duration * float64(time.Second)).Round(100 * time.Millisecond).String()
+	fmt.Fprintf(t.table, "%s  %s  seed %d  %s  %s\n", Verdict(t.Summary), Harmless(t.Scenario), t.Seed, count(int64(t.Nodes), "node"), lengthOf(t.Summary))
+}
+
+// Verdict is a run's outcome in one word.
+func Verdict(s *analysis.Summary) string {
+	if s.Interrupted && s.ExitCode() == 0 {
+		return "STOPPED" // half a run has not passed
+	}
+	return map[int]string{0: "PASS", 1: "FAIL", 3: "INVALID"}[s.ExitCode()]
+}
+
+func lengthOf(s *analysis.Summary) string {
+	length := time.Duration(s.Duration * float64(time.Second)).Round(100 * time.Millisecond).String()
 	if strings.HasSuffix(length, "m0s") {
 		length = strings.TrimSuffix(length, "0s")
 	}
-	if t.Interrupted {
-		length = "interrupted after " + length
-		if verdict == "PASS" {
-			verdict = "STOPPED" // half a run has not passed
-		}
+	if s.Interrupted {
+		return "interrupted after " + length
 	}
-	fmt.Fprintf(t.table, "%s  %s  seed %d  %s  %s\n", verdict, Harmless(t.Scenario), t.Seed, count(int64(t.Nodes), "node"), length)
+	return length
+}
+
+func flowName(from, to, kind, family string) string {
+	name := from + " -> " + to
+	if kind := strings.TrimSpace(strings.TrimPrefix(kind, "udp") + " " + strings.TrimPrefix(family, "ipv4")); kind != "" {
+		name += " (" + kind + ")"
+	}
+	return name
 }
 
 func count(n int64, thing string) string {
@@ -279,12 +298,8 @@ func (t text) cuts() {
 	}
 	var cuts []flowCut
 	for _, f := range t.Flows {
-		name := f.From + " -> " + f.To
-		if kind := strings.TrimSpace(strings.TrimPrefix(f.Type, "udp") + " " + strings.TrimPrefix(f.Family, "ipv4")); kind != "" {
-			name += " (" + kind + ")"
-		}
 		for _, cut := range f.Cuts {
-			cuts = append(cuts, flowCut{name, cut})
+			cuts = append(cuts, flowCut{flowName(f.From, f.To, f.Type, f.Family), cut})
 		}
 	}
 	slices.SortStableFunc(cuts, func(a, b flowCut) int { return cmp.Compare(b.Seconds, a.Seconds) })

@@ -26,7 +26,7 @@ const (
 // written is all that a run puts at the top of its folder.
 var written = []string{
 	evidence.ScenarioFile, evidence.EventsFile, evidence.TrafficFile, evidence.CaptureFile,
-	evidence.SummaryFile, evidence.JUnitFile, evidence.LogsDir, ScratchDir, inputsDir, stagingDir,
+	evidence.SummaryFile, evidence.JUnitFile, evidence.ReportFile, evidence.LogsDir, ScratchDir, inputsDir, stagingDir,
 	evidence.RunFile,
 }
 

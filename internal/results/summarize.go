@@ -10,6 +10,7 @@ import (
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
+	"github.com/manetbed/manetbed/internal/replay"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -27,21 +28,23 @@ func LoadPlan(dir string) (*plan.Plan, error) {
 	return scenario.Plan(), nil
 }
 
-// Analyze computes a folder's results from its evidence alone.
-func Analyze(dir string) (*analysis.Summary, error) {
+// Analyze computes a folder's results from its evidence alone, and records its replay.
+func Analyze(dir string) (*analysis.Summary, *replay.Recorder, error) {
 	run, err := evidence.ReadRun(dir)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	p, err := LoadPlan(dir)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if run.SlowestCrossing > 0 { // the analysis must wait that long for a frame
 		delay := time.Duration(run.SlowestCrossing * float64(time.Second))
 		p.Events = append(p.Events, plan.Event{At: p.Duration, Action: plan.SetLink, Change: plan.LinkChange{Delay: &delay}})
 	}
-	return analysis.Folder(dir, p, protocols.Decoders())
+	recorder := replay.New(p)
+	summary, err := analysis.Folder(dir, p, protocols.Decoders(), recorder)
+	return summary, recorder, err
 }
 
 // Unrepeatable returns the stored summary of a virtual run without a capture. Its analysis saw frames

@@ -45,8 +45,10 @@ func newRecorder(p *plan.Plan, config Config) recorder {
 	if p.Capture == plan.CaptureNone { // only the file is left out
 		analysed.Capture = plan.CaptureHeaders
 	}
+	analyzer := analysis.New(&analysed, Decoders(config.Agents))
+	analyzer.Observe(config.Observer)
 	return recorder{
-		analyzer: analysis.New(&analysed, Decoders(config.Agents)), onFrame: config.OnFrame, onEvent: config.OnEvent,
+		analyzer: analyzer, onFrame: config.OnFrame, onEvent: config.OnEvent,
 		files: config.Evidence, captures: config.Evidence != nil && p.Capture != plan.CaptureNone,
 	}
 }

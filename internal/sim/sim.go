@@ -30,6 +30,7 @@ type Config struct {
 	OnFrame  func(evidence.Frame)
 	OnEvent  func(evidence.Event)
 	Evidence *evidence.Writer
+	Observer evidence.Observer
 	Log      func(node int, line []byte)
 	Progress func(at time.Duration, sent, arrived int64)
 }

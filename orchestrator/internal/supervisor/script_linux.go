@@ -27,7 +27,7 @@ func (l *lab) play() {
 		l.turn.Lock()
 		l.links.advance(due)
 		for ; len(events) > 0 && events[0].At <= due; events = events[1:] {
-			l.perform(events[0])
+			l.perform(events[0], nil)
 		}
 		l.turn.Unlock()
 		l.links.late.Add(l.clock.Now() - due)
@@ -48,10 +48,10 @@ func (l *lab) lastMoment() time.Duration {
 }
 
 // perform needs the turn.
-func (l *lab) perform(event plan.Event) {
+func (l *lab) perform(event plan.Event, byHand *evidence.Act) {
 	if !event.Replayed {
 		l.performed = append(l.performed, event)
-		l.record(evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text})
+		l.record(evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text, ByHand: byHand})
 	}
 	switch {
 	case !changesLinks(event):
@@ -87,11 +87,23 @@ func (l *lab) beginAct(given topologies.Event) (done chan struct{}, err error) {
 	if err := l.backend.Allow(event.Change.Quality()); err != nil {
 		return nil, errors.New("the kernel back end cannot do this: " + err.Error() + "; start the lab with --backend user")
 	}
-	l.perform(event)
+	l.perform(event, l.actOf(event))
 	if changesLinks(event) {
 		return nil, nil
 	}
 	return l.processes.nodes[event.Node].turn, nil
+}
+
+func (l *lab) actOf(event plan.Event) *evidence.Act {
+	switch at := event.Position; {
+	case event.Action == plan.Move:
+		return &evidence.Act{Position: &[3]float64{float64(at.X), float64(at.Y), float64(at.Z)}}
+	case event.Action == plan.RadioOn || event.Action == plan.RadioOff:
+		return &evidence.Act{RadioOn: new(event.Action == plan.RadioOn)}
+	case event.Change.Signal != nil:
+		return &evidence.Act{Signal: new(float64(*event.Change.Signal)), To: l.plan.Nodes[event.Peer].Name, OneWay: event.OneWay}
+	}
+	return &evidence.Act{}
 }
 
 // routingDied ends a run, whose verdict is now settled. In a lab that stays, the process may be
