@@ -20,7 +20,7 @@ var formats = template.FuncMap{
 	"bytes":   formatter(func(n float64) string { return scaled(n, "B") }),
 	"rate":    formatter(func(n float64) string { return scaled(n, "bit/s") }),
 	"seconds": formatter(func(n float64) string { return Decimal(n) + " s" }),
-	"ms":      formatter(func(n float64) string { return Decimal(n) + " ms" }),
+	"ms":      formatter(func(n float64) string { return Decimal(math.Round(n*1000)/1000) + " ms" }), // the virtual clock orders stamps by nanoseconds
 	// width is a share as a CSS percentage, without the sign.
 	"width": formatter(func(n float64) string { return strconv.FormatFloat(100*n, 'f', 2, 64) }),
 	// image shows an SVG figure, in which nothing can then run.

@@ -1,6 +1,6 @@
 // Failures, cuts and loops, in one shape.
 
-import { chain, count } from "./words.js";
+import { chain } from "./words.js";
 
 /** @import {Recording} from "./recording.js" */
 /** @import {Cut, IncidentPlace, Loop} from "./results.js" */
@@ -74,13 +74,11 @@ export function arrows(text) {
 
 /**
  * @param {Cut} cut
- * @returns {string} what took its packets
+ * @returns {string} a sentence on what took its packets, if several causes did
  */
 export function tollOf(cut) {
-  return Object.entries(cut.packets)
-    .sort((a, b) => b[1] - a[1])
-    .map(([cause, packets], i) => `${i ? packets.toLocaleString("en") : count(packets, "packet")}: ${causeInWords(cause)}`)
-    .join("; ");
+  const causes = Object.entries(cut.packets).sort((a, b) => b[1] - a[1]);
+  return causes.length < 2 ? "" : ` Packets by cause: ${causes.map(([cause, packets]) => `${causeInWords(cause)} ${packets.toLocaleString("en")}`).join(", ")}.`;
 }
 
 /**
@@ -103,6 +101,6 @@ export function filterOf(run, { loop, flow, start, end, nodes }) {
     return `${packets} && ${during(0)}`;
   }
   const seenAt = nodes.length > 0 ? `frame.interface_name in {${nodes.map((node) => JSON.stringify(run.names[node])).join(", ")}} && ` : "";
-  if (loop?.packets) return `${family(loop.prefix)}.dst == ${loop.prefix.replace(/\/(32|128)$/, (all, bits) => ((bits === "32") === (family(loop.prefix) === "ip") ? "" : all))} && ${seenAt}${during(0)}`;
+  if (loop?.packets) return `${family(loop.prefix)}.dst == ${loop.prefix} && ${seenAt}${during(0)}`;
   return seenAt + during(2);
 }

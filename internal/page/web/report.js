@@ -73,6 +73,13 @@ function named() {
   return location.hash ? incidents.find((place) => `#${idOf(place)}` === location.hash) : undefined;
 }
 
+/** @returns {IncidentPlace} the worst incident, or the worst loop if only loops failed the run */
+function mostTelling() {
+  const missed = run.summary.expectations.filter(({ passed }) => !passed);
+  const loopsFailed = missed.length > 0 && missed.every(({ key }) => key.includes("loop")) && run.summary.failures.length === 0;
+  return incidents.find(({ kind }) => loopsFailed && kind === "loop") ?? incidents[0];
+}
+
 /** @param {Replay} replay */
 function drawHistograms({ delays, delay_bins_in_decade: bins, hops }) {
   /** @type {(bin: number) => string} */
@@ -97,6 +104,6 @@ addEventListener("keydown", (event) => {
 drawHistograms(run.replay);
 const wanted = named();
 if (wanted) visit(wanted);
-else if (incidents.length > 0) show(incidents[0]);
+else if (incidents.length > 0) show(mostTelling());
 else seek(Math.min(...run.setting.flows.slice(0, 1).map(({ start, stop }) => (start + stop) / 2), run.summary.duration / 2));
 document.body.dataset.ready = "true";

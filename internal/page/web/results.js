@@ -3,6 +3,7 @@
 /**
  * @typedef {object} Summary
  * @property {number} duration
+ * @property {{key: string, passed: boolean}[]} expectations
  * @property {{time: number, node: string, message: string, log_tail: string}[]} failures
  * @property {{type: string, cuts: Cut[]}[]} flows
  * @property {Loop[]} loops

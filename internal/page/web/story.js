@@ -101,7 +101,7 @@ function cutStory(run, cut, flow) {
     .sort((a, b) => Number(b.cycle.join() === cut.nodes.join()) - Number(a.cycle.join() === cut.nodes.join()));
   const circling = loops.slice(0, 2).map(circlingStep);
   const view = (cut.cause === "loop" ? circling[0]?.view : undefined) ?? blamedMoment(run, cut, flow, blamed);
-  steps.push({ time: Math.min(Math.max(start, broke?.time ?? 0), view), view, key: true, text: `${arrows(cut.detail).replace(/^(no|on|only|the) /, (word) => word[0].toUpperCase() + word.slice(1))} (${tollOf(cut)}).` });
+  steps.push({ time: Math.min(Math.max(start, broke?.time ?? 0), view), view, key: true, text: `${arrows(cut.detail).replace(/^(no|on|only|the) /, (word) => word[0].toUpperCase() + word.slice(1))}.${tollOf(cut)}` });
 
   const cast = [...new Set([from, to, ...blamed, ...before, ...after])];
   steps.push(...routeSteps(run, [...new Set([from, ...blamed, ...before])], destination, Math.min(start, broke?.time ?? start), end), ...circling);
@@ -192,9 +192,10 @@ function breakSteps(run, [a, b], time) {
  * @returns {Step[]} the first and the last, if there are many
  */
 function routeSteps(run, nodes, destination, from, until) {
-  const steps = nodes.flatMap((node) => run.routes.of(node, destination).within(from, until).map(({ time, value, before }) => {
-    const name = run.names[node], was = run.routeInWords(before);
-    return { time, text: value === 0 ? `${name} drops its route (${was}).` : `${name}'s route is now ${run.routeInWords(value)} (was: ${was}).` };
+  const steps = nodes.flatMap((node) => run.routes.of(node, destination).within(from, until).map(({ time, value }) => {
+    const way = run.routeInWords(value);
+    const deed = { "no route": "drops its route", unreachable: "calls it unreachable", direct: "now sends directly" }[way] ?? `now routes ${way}`;
+    return { time, text: `${run.names[node]} ${deed}.` };
   })).sort((a, b) => a.time - b.time);
   const half = MOST_ROUTE_CHANGES / 2, more = steps.length - MOST_ROUTE_CHANGES;
   if (more > 1) steps.splice(half, more, { time: steps[half].time, text: `${more} more route changes follow.` });
