@@ -32,7 +32,7 @@ var formats = template.FuncMap{
 func formatter(format func(float64) string) func(any) string {
 	return func(value any) string {
 		v := reflect.Indirect(reflect.ValueOf(value))
-		if !v.IsValid() || v.CanFloat() && math.IsNaN(v.Float()) {
+		if !v.IsValid() || v.CanFloat() && (math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0)) {
 			return "–"
 		}
 		return format(v.Convert(reflect.TypeFor[float64]()).Float())

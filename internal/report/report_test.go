@@ -77,7 +77,7 @@ func TestVerdictsInWords(t *testing.T) {
 	}
 }
 
-func TestwriteSummary(t *testing.T) {
+func TestWrite(t *testing.T) {
 	for _, valid := range []bool{true, false} {
 		dir, s := t.TempDir(), failed()
 		s.Valid = valid

@@ -45,13 +45,13 @@ func (r Rule) holds(value float64) bool {
 func (r Rule) String() string {
 	switch {
 	case math.IsInf(r.high, 1):
-		return fmt.Sprintf("above %.6g", r.low)
+		return fmt.Sprintf("above %.12g", r.low)
 	case math.IsInf(r.low, -1):
-		return fmt.Sprintf("below %.6g", r.high)
+		return fmt.Sprintf("below %.12g", r.high)
 	case r.low == r.high:
-		return fmt.Sprintf("exactly %.6g", r.low)
+		return fmt.Sprintf("exactly %.12g", r.low)
 	}
-	return fmt.Sprintf("%.6g to %.6g", r.low, r.high)
+	return fmt.Sprintf("%.12g to %.12g", r.low, r.high)
 }
 
 // Verdict is what a study says of a claim.
