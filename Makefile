@@ -6,7 +6,7 @@ ACTIONLINT ?= actionlint
 TESTFLAGS ?=
 BENCH ?= .
 
-.PHONY: build demo test test-vm bench lint clean
+.PHONY: build demo test test-vm bench lint lint-js screenshot clean
 
 build:
 	go build -trimpath -o $(BINARY) ./cmd/manetbed
@@ -26,7 +26,19 @@ test-vm:
 bench:
 	go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 60m ./tests
 
-lint:
+screenshot:
+	go test -run '^TestReportScreenshot$$' -count=1 -v ./tests -screenshot "$(CURDIR)/docs/report.png"
+
+JS_TOOLS := .ci/js/node_modules
+
+$(JS_TOOLS)/.package-lock.json: .ci/js/package.json .ci/js/package-lock.json
+	cd .ci/js && npm ci --no-audit --no-fund
+
+lint-js: $(JS_TOOLS)/.package-lock.json
+	$(JS_TOOLS)/.bin/tsc --project .ci/js
+	$(JS_TOOLS)/.bin/eslint --config .ci/js/eslint.config.js --max-warnings 0 internal/page/web
+
+lint: lint-js
 	go vet ./...
 	GOOS=darwin go build ./...
 	GOOS=windows go build ./...

@@ -103,8 +103,8 @@ export class MeshMap {
    */
   approach(nodes) {
     const { scene } = this;
-    if (!scene || nodes.length === 0) return this.fit();
-    this.fit(boundsOf(nodes.map((n) => scene.x[n]), nodes.map((n) => scene.y[n])), Math.sqrt(this.x.length / 50));
+    if (!scene || nodes.length === 0) this.fit();
+    else this.fit(boundsOf(nodes.map((n) => scene.x[n]), nodes.map((n) => scene.y[n])), Math.sqrt(this.x.length / 50));
   }
 
   /**

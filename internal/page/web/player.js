@@ -67,7 +67,11 @@ export class Player {
   }
 
   playOrPause() {
-    if (this.frame) return this.pause();
+    if (this.frame) this.pause();
+    else this.play();
+  }
+
+  play() {
     if (this.time >= this.duration) this.seek(0);
     this.toggle.textContent = "Pause";
     let last = performance.now();
