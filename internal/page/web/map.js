@@ -239,7 +239,7 @@ export class MeshMap {
     /** @type {(x: number, y: number) => [number, number]} */
     const onCanvas = (x, y) => [midX + (x - centre.x) * scale, midY - (y - centre.y) * scale];
     for (const node of this.x.keys()) [this.x[node], this.y[node]] = onCanvas(scene.x[node], scene.y[node]);
-    const radius = Math.min(Math.max((50 * Math.sqrt(this.zoom)) / Math.sqrt(this.x.length), 1.8), 6);
+    const radius = Math.min(Math.max((40 * Math.sqrt(this.zoom)) / Math.sqrt(this.x.length), 1.8), 6);
     const painter = new Painter(pen, this.setting, this.x, this.y, radius);
     pen.beginPath();
     for (const [x0, y0, x1, y1] of this.setting.walls) {

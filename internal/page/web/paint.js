@@ -50,9 +50,10 @@ export class Painter {
       this.cross((this.x[a] + this.x[b]) / 2, (this.y[a] + this.y[b]) / 2, "bad");
     }
     if (chosen && "link" in chosen) this.faded(0.3, () => this.line(chosen.link[0], chosen.link[1], "accent", 10));
-    for (const path of scene.paths) {
-      this.faded(!emphasis.flows || emphasis.flows.includes(path.flow) ? 1 : 0.4, () => this.path(path));
-    }
+    /** @type {(path: Path) => boolean} */
+    const stressed = (path) => emphasis.flows?.includes(path.flow) ?? true;
+    for (const path of scene.paths) if (!stressed(path)) this.faded(0.35, () => this.path(path));
+    for (const path of scene.paths) if (stressed(path)) this.path(path);
     for (const loop of scene.loops) this.loop(loop.nodes, loop.busy, phase);
     const looping = new Set(scene.loops.flatMap((loop) => (loop.busy ? loop.nodes : [])));
     this.nodes(scene, emphasis, looping);
@@ -140,7 +141,7 @@ export class Painter {
       const margin = link.dBm - this.setting.nodes[link.to].sensitivity_dbm;
       byShade[Number.isNaN(margin) ? 2 : MARGINS.findIndex((bound) => margin < bound)].push(link);
     }
-    byShade.forEach((alike, shade) => this.faded(SHADES[shade] * (crowded ? 0.8 : 1), () => {
+    byShade.forEach((alike, shade) => this.faded(SHADES[shade] * (crowded ? 0.42 : 1), () => {
       pen.beginPath();
       for (const { from, to } of alike) {
         pen.moveTo(x[from], y[from]);
@@ -163,7 +164,7 @@ export class Painter {
    */
   path({ flow, nodes, missed, arrived, idle }) {
     const { pen, x, y, radius } = this;
-    const shade = flowColour(flow), aside = radius * (0.3 + 0.45 * (flow % 3)), width = Math.min(radius * 0.55, 2.75);
+    const shade = flowColour(flow), aside = radius * (0.3 + 0.45 * (flow % 3)), width = Math.min(radius * 0.75, 2.75);
     const cycle = cycleOf(nodes);
     const way = missed < 0 ? nodes.slice(0, nodes.length - cycle.length) : [...nodes, missed];
     for (let hop = 1; hop < way.length; hop++) {
@@ -230,7 +231,7 @@ export class Painter {
     for (let node = 0; node < this.x.length; node++) {
       const state = scene.states[node];
       this.circle(node, radius);
-      pen.fillStyle = colour(looping.has(node) ? "loop" : state === STOPPED ? "card" : "ink");
+      pen.fillStyle = colour(looping.has(node) ? "loop" : state === STOPPED ? "card" : marked.includes(node) || node === target ? "ink" : "link");
       this.faded(state === OFF ? 0.2 : 1, () => pen.fill());
       if (state === STOPPED) this.stroke("bad", 2);
     }

@@ -94,7 +94,10 @@ function cutStory(run, cut, flow) {
   /** @type {Step[]} */
   const steps = [{ time: start, view: start - TICK, text: delivered ? `The last packet arrives${way(before)}.` : "The flow starts." }];
 
-  const broke = lastChange(run, cut.cause === "broken-link" ? blamed : [], 0, start - LEAD, end) ?? lastChange(run, before, 0, start - LEAD, start + 2);
+  // The first break on the last working path starts the trouble, but a later one may take more packets.
+  const first = changesAlong(run, before, 0, start - 1, start + 2)[0] ?? changesAlong(run, before, 0, start - LEAD, start).at(-1);
+  const broke = changesAlong(run, cut.cause === "broken-link" ? blamed : [], 0, start - LEAD, end).at(-1) ?? first;
+  if (first && first.time < broke.time) steps.push(...breakSteps(run, first.link, first.time).slice(-1));
   if (broke) steps.push(...breakSteps(run, broke.link, broke.time));
   const destination = run.destinationOf(flow), prefix = run.replay.destinations[destination]?.prefix;
   const loops = run.summary.loops.filter((loop) => loop.prefix === prefix && loop.packets && loop.start <= end && loop.end >= start)
@@ -105,7 +108,7 @@ function cutStory(run, cut, flow) {
 
   const cast = [...new Set([from, to, ...blamed, ...before, ...after])];
   steps.push(...routeSteps(run, [...new Set([from, ...blamed, ...before])], destination, Math.min(start, broke?.time ?? start), end), ...circling);
-  const mended = lastChange(run, after, 1, start, end);
+  const mended = cut.packets.partition ? changesAlong(run, after, 1, start, end).at(-1) : undefined;
   if (mended) steps.push({ time: mended.time, text: `The link ${chain(mended.link.map((node) => run.names[node]))} comes up.` });
   steps.push({ time: end, text: recovers ? `Packets arrive again after ${length(cut.seconds)}${way(after)}.` : "The flow ends without a recovery." });
   return { steps, view, link: broke?.link, cast };
@@ -157,16 +160,16 @@ function workingPath(run, flow, time, direction) {
  * @param {number} value 1 for up, 0 for down
  * @param {number} from
  * @param {number} until
- * @returns {{link: [number, number], time: number} | undefined} the last such change of a link on the path, or else against it
+ * @returns {{link: [number, number], time: number}[]} in time order, such changes of links on the path, or else against it
  */
-function lastChange(run, path, value, from, until) {
+function changesAlong(run, path, value, from, until) {
   for (const nodes of [path, path.toReversed()]) {
     const changes = nodes.slice(1).flatMap((to, i) => run.links.of(nodes[i], to).within(Math.max(from, TICK), until)
       .filter((change) => change.value === value)
       .map(({ time }) => ({ link: /** @type {[number, number]} */ ([nodes[i], to]), time })));
-    if (changes.length > 0) return changes.reduce((last, change) => (change.time > last.time ? change : last));
+    if (changes.length > 0) return changes.sort((a, b) => a.time - b.time);
   }
-  return undefined;
+  return [];
 }
 
 /**
