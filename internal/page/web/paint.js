@@ -16,7 +16,7 @@ import { colour, flowColour } from "./theme.js";
 
 // A link's shade tells by how many dB its signal is above the listener's sensitivity.
 const MARGINS = [1, 2.5, 5, 10, Infinity];
-const SHADES = [0.14, 0.24, 0.36, 0.5, 0.68];
+const SHADES = [0.15, 0.24, 0.33, 0.42, 0.52];
 // Above this many links, only hairlines are fast enough without a graphics card.
 const CROWD = 500;
 
@@ -147,7 +147,7 @@ export class Painter {
         pen.moveTo(x[from], y[from]);
         pen.lineTo(x[to], y[to]);
       }
-      this.stroke("link", crowded ? 1 / devicePixelRatio : 1 + shade / 5);
+      this.stroke("link", crowded ? 1 / devicePixelRatio : 1 + shade / 8);
     }));
     this.faded(0.7, () => {
       for (const { from, to, oneWay } of links) {

@@ -157,9 +157,9 @@ export class Recording {
       const flow = sending.a, path = sending.held(time) ? this.path(flow, time) : undefined;
       if (path) paths.push({ ...path, flow, idle: path.arrived && this.summary.flows[flow].cuts.some((cut) => cut.start < time && time < cut.end) });
     }
-    const loops = this.summary.loops
-      .filter((loop) => loop.start <= time && loop.end >= since)
-      .map((loop) => ({ nodes: this.nodesNamed(loop.cycle), busy: loop.packets !== 0 }));
+    // One cycle often catches many destinations.
+    const cycles = new Map(this.summary.loops.filter((loop) => loop.start <= time && loop.end >= since).map((loop) => [`${loop.cycle} ${loop.packets === 0}`, loop]));
+    const loops = [...cycles.values()].map((loop) => ({ nodes: this.nodesNamed(loop.cycle), busy: loop.packets !== 0 }));
     const states = this.names.map((_, node) => this.state(node, time));
     return { ...(this.layout ?? { x: along(0), y: along(1) }), states, links: this.linksAt(time), cut: [], paths, loops };
   }

@@ -73,6 +73,12 @@ function named() {
   return location.hash ? incidents.find((place) => `#${idOf(place)}` === location.hash) : undefined;
 }
 
+/** @param {IncidentPlace} place the first sight, which shows the whole network if it took no packet */
+function start(place) {
+  show(place);
+  if (incidentAt(run, place).packets === 0) map.fit();
+}
+
 /** @returns {IncidentPlace} the worst incident, or the worst loop if only loops failed the run */
 function mostTelling() {
   const missed = run.summary.expectations.filter(({ passed }) => !passed);
@@ -104,6 +110,6 @@ addEventListener("keydown", (event) => {
 drawHistograms(run.replay);
 const wanted = named();
 if (wanted) visit(wanted);
-else if (incidents.length > 0) show(mostTelling());
+else if (incidents.length > 0) start(mostTelling());
 else seek(Math.min(...run.setting.flows.slice(0, 1).map(({ start, stop }) => (start + stop) / 2), run.summary.duration / 2));
 document.body.dataset.ready = "true";
