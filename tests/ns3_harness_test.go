@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,7 +20,6 @@ import (
 	"github.com/manetbed/manetbed/internal/testenv"
 	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/linkemu/air"
-	"github.com/manetbed/manetbed/linkemu/mobility"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -78,7 +76,7 @@ func newComparison(t testing.TB, scenario, protocol string) comparison {
 	t.Helper()
 	d := newDesk(t)
 	drawn := d.load("drawn.yaml", scenario)
-	d.write("moves.ns2", ns2Trace(drawn))
+	d.manetbed("convert", "drawn.yaml", "moves.ns2", "--to", "ns2").exits(0)
 	text := fmt.Sprintf(`seed: %d
 duration: %v
 capture: none
@@ -101,23 +99,6 @@ func (d *desk) load(name, scenario string) *plan.Plan {
 	resolved, err := topologies.Load(d.path(name), topologies.Options{Protocols: protocols.Options()})
 	must(d.t, err)
 	return resolved.Plan()
-}
-
-// ns2Trace writes out the movement of nodes that never jump.
-func ns2Trace(p *plan.Plan) string {
-	var text strings.Builder
-	for node := range p.Nodes {
-		track := mobility.New(p, node)
-		start := track.At(0)
-		fmt.Fprintf(&text, "$node_(%d) set X_ %.6f\n$node_(%[1]d) set Y_ %.6[3]f\n", node, start.X, start.Y)
-		for leg := track.Leg(0); leg.Start < p.Duration && leg.End != mobility.Forever; leg = track.Leg(leg.End) {
-			if leg.From != leg.To {
-				speed := math.Hypot(float64(leg.To.X-leg.From.X), float64(leg.To.Y-leg.From.Y)) / (leg.End - leg.Start).Seconds()
-				fmt.Fprintf(&text, "$ns_ at %.9f \"$node_(%d) setdest %.6f %.6f %.9f\"\n", leg.Start.Seconds(), node, leg.To.X, leg.To.Y, speed)
-			}
-		}
-	}
-	return text.String()
 }
 
 // tally counts the packets of some flows.

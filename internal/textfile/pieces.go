@@ -66,7 +66,7 @@ func (p *pieces) next() {
 		return
 	}
 	if at := blankTerminators(piece); at >= 0 {
-		p.err = p.errorAt(piece, at, "this is binary data, not text; check that this is the right file")
+		p.err = p.errorAt(piece, at, "this is binary data, not text; check that this is the right file. For a capture, use \"manetbed analyze\"")
 		p.ready = piece[:firstInvalid(piece[:at])]
 		return
 	}

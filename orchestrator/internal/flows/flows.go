@@ -87,7 +87,10 @@ func (f *Flows) Send(stop <-chan struct{}) {
 }
 
 // Counts tells how many packets were due so far, and how many have arrived.
-func (f *Flows) Counts() (due, arrived int64) { return f.due.Load(), f.arrived.Load() }
+func (f *Flows) Counts() (due, arrived int64) {
+	due = f.due.Load()
+	return due, min(f.arrived.Load(), due) // a packet may arrive between the two readings
+}
 
 // Drain waits for the last packets, until all have arrived. It gives the rest up once none was sent
 // or has arrived for patience, or for a second if the medium has run empty since.
