@@ -16,6 +16,8 @@ type Options struct {
 	Out string
 	// Backend is "auto" (the default), "kernel" or "user".
 	Backend string
+	// SkipReport saves the time and the space of report.html.
+	SkipReport bool
 	// Progress, if set, is called at time zero and a few times a second after it.
 	Progress func(Progress)
 }

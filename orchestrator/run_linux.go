@@ -35,7 +35,7 @@ func Run(ctx context.Context, scenario *topologies.Resolved, options Options) (*
 	if fault != nil && !started {
 		return nil, fault
 	}
-	summary, err := lifeline.Conclude(lab.Folder.Path, ending)
+	summary, err := lifeline.Conclude(lab.Folder.Path, ending, !options.SkipReport)
 	if summary == nil {
 		return nil, cmp.Or(fault, err)
 	}

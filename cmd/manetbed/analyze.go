@@ -30,7 +30,7 @@ func analyze(c *cli.Context) error {
 		warn(c, "this virtual run kept no capture, so its stored summary stands; to compute it again, run its scenario.yaml with --virtual")
 		return printSummary(c, stored, dir)
 	}
-	summary, recorder, err := results.Analyze(dir)
+	summary, recorder, err := results.Analyze(dir, true)
 	if err != nil {
 		return err
 	}

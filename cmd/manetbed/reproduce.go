@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/papers"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/internal/stats"
@@ -113,8 +114,8 @@ func printRerun(c *cli.Context, paper study.Paper, s *study.Study) error {
 			return err
 		}
 	}
-	_, err := fmt.Fprintf(c.App.Writer, "%s%s  %d reproduced, %d not reproduced, %d inconclusive\n%sresults: %s\n",
+	_, err := fmt.Fprintf(c.App.Writer, "%s%s  %d reproduced, %d not reproduced, %d inconclusive\n%sresults: %s\nreport: %s\n",
 		paper.Name, study.Size(s, "", " (quick: not at the paper's scale)"),
-		count[study.Reproduced], count[study.NotReproduced], count[study.Inconclusive], &text, s.Dir)
+		count[study.Reproduced], count[study.NotReproduced], count[study.Inconclusive], &text, s.Dir, filepath.Join(s.Dir, evidence.ReportFile))
 	return printed(err)
 }

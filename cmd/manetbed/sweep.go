@@ -34,6 +34,7 @@ func sweepCommand() *cli.Command {
 			&cli.StringFlag{Name: "jobs", Usage: "do at most `N` runs at once", DefaultText: "one for each core"},
 			&cli.StringFlag{Name: "shard", Usage: "do only share `I/N` of the runs, with I from 0"},
 			&cli.BoolFlag{Name: "keep", Usage: "keep a results folder for each run", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "reports", Usage: "keep a results folder with a report.html for each run", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "retry", Usage: "do the runs again that crashed or were invalid", DisableDefaultText: true},
 			jsonFlag(), quietFlag(),
 		}, slurmFlags()...),
@@ -89,6 +90,7 @@ func prepareSweep(c *cli.Context) (*sweepJob, error) {
 	if err != nil {
 		return nil, err
 	}
+	job.options.Reports = spec.Reports
 	if job.sweep, err = sweep.New(spec, func(warning string) { warn(c, warning) }); err != nil {
 		return nil, err
 	}
@@ -136,6 +138,10 @@ func sweepSpec(c *cli.Context) (sweep.Spec, error) {
 	if c.IsSet("virtual") {
 		spec.Virtual = c.Bool("virtual")
 	}
+	if c.IsSet("reports") {
+		spec.Reports = c.Bool("reports")
+	}
+	spec.Arguments = repeatArguments(c)
 	if c.IsSet("backend") {
 		spec.Backend = c.String("backend")
 	}
@@ -143,6 +149,37 @@ func sweepSpec(c *cli.Context) (sweep.Spec, error) {
 		return spec, errors.New("a backend chooses what carries real frames; give --backend auto, or --virtual=false")
 	}
 	return spec, nil
+}
+
+// repeatArguments leaves out where and how the runs were done, which changes no result.
+func repeatArguments(c *cli.Context) []string {
+	source := c.Args().First()
+	if strings.HasPrefix(source, "-") {
+		source = "./" + source
+	}
+	return append([]string{source}, givenFlags(c, func(name string) bool {
+		return slices.Contains([]string{"vary", "seeds", "duration", "set", "backend", "virtual", "keep", "reports"}, name)
+	})...)
+}
+
+// givenFlags repeats those of the command's flags that are wanted.
+func givenFlags(c *cli.Context, wanted func(name string) bool) (args []string) {
+	for _, flag := range c.Command.Flags {
+		name := flag.Names()[0]
+		if !c.IsSet(name) || !wanted(name) {
+			continue
+		}
+		values := []string{c.String(name)}
+		if _, repeats := flag.(*cli.StringSliceFlag); repeats {
+			values = c.StringSlice(name)
+		} else if _, switches := flag.(*cli.BoolFlag); switches && c.Bool(name) {
+			args, values = append(args, "--"+name), nil
+		}
+		for _, value := range values {
+			args = append(args, "--"+name+"="+value)
+		}
+	}
+	return args
 }
 
 // run does the runs that the folder lacks, on this machine.
@@ -204,7 +241,7 @@ func mergeSweep(c *cli.Context) error {
 func concludeSweep(c *cli.Context, folder *sweep.Folder) error {
 	results, err := folder.Results()
 	if err == nil {
-		err = results.Write(folder.Dir)
+		err = results.Write(folder)
 	}
 	if err != nil {
 		return sweepFault(err)

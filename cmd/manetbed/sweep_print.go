@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/sweep"
 )
@@ -45,7 +47,7 @@ func printSweep(out io.Writer, r *sweep.Results, folder *sweep.Folder) error {
 		_ = printTable(&text, slices.Concat(r.AxisNames(), []string{"n"}, shownTotals), differences)
 	}
 	listLeftOut(&text, r)
-	fmt.Fprintf(&text, "\nresults: %s\n", folder.Dir)
+	fmt.Fprintf(&text, "\nresults: %s\nreport: %s\n", folder.Dir, filepath.Join(folder.Dir, evidence.ReportFile))
 	_, err := io.WriteString(out, text.String())
 	return printed(err)
 }
@@ -113,16 +115,13 @@ func listLeftOut(out io.Writer, r *sweep.Results) {
 // missingRuns names the seeds that each point lacks.
 func missingRuns(r *sweep.Results) error {
 	var lines []string
+	for _, point := range r.Lacking() {
+		lines = append(lines, "  "+report.Harmless(point))
+	}
 	count := 0
-	for runs := range slices.Chunk(r.Runs, len(r.Seeds)) {
-		var seeds []int64
-		for _, run := range runs {
-			if run.Status == sweep.Missing {
-				seeds = append(seeds, run.Seed)
-			}
-		}
-		if count += len(seeds); seeds != nil {
-			lines = append(lines, report.Harmless(fmt.Sprintf("  %s: seeds %s", r.Label(runs[0].Point), sweep.Spans(seeds))))
+	for _, run := range r.Runs {
+		if run.Status == sweep.Missing {
+			count++
 		}
 	}
 	if count == 0 {

@@ -114,20 +114,10 @@ func slurmRequest(c *cli.Context) (request slurm.Request, err error) {
 }
 
 // taskArguments repeats the command line, but for what concerns only the command that waits.
-func taskArguments(c *cli.Context) (args []string) {
-	for _, flag := range c.Command.Flags {
-		name := flag.Names()[0]
-		if !c.IsSet(name) || slices.Contains([]string{"slurm", "slurm-tasks", "sbatch", "json", "quiet"}, name) {
-			continue
-		}
-		values := []string{c.String(name)}
-		if _, repeats := flag.(*cli.StringSliceFlag); repeats {
-			values = c.StringSlice(name)
-		}
-		for _, value := range values {
-			args = append(args, "--"+name+"="+value)
-		}
-	}
+func taskArguments(c *cli.Context) []string {
+	args := givenFlags(c, func(name string) bool {
+		return !slices.Contains([]string{"slurm", "slurm-tasks", "sbatch", "json", "quiet"}, name)
+	})
 	return append(args, "--", c.Args().First())
 }
 

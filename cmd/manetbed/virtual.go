@@ -23,8 +23,12 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 	}
 	defer folder.Close()
 	_ = os.Remove(filepath.Join(folder.Path, results.ScratchDir)) // no program runs
-	recorder := replay.New(scenario.Plan())
-	config := sim.Config{Agents: protocols.Agents(), Observer: recorder}
+	config := sim.Config{Agents: protocols.Agents()}
+	var recorder *replay.Recorder
+	if !options.SkipReport {
+		recorder = replay.New(scenario.Plan())
+		config.Observer = recorder
+	}
 	if shown := time.Now(); options.Progress != nil {
 		config.Progress = func(at time.Duration, sent, arrived int64) {
 			if time.Since(shown) >= virtualProgressInterval {

@@ -11,14 +11,14 @@ import (
 
 // Conclude analyses the folder that a supervisor left, and writes the results. ending is when
 // tear-down began, if known. A summary comes even with a failure to write it.
-func Conclude(dir string, ending time.Time) (*analysis.Summary, error) {
+func Conclude(dir string, ending time.Time, withReport bool) (*analysis.Summary, error) {
 	if run, err := evidence.ReadRun(dir); err == nil && !ending.IsZero() {
 		run.Timing.TeardownSeconds = time.Since(ending).Seconds()
 		if err := evidence.WriteRun(dir, run); err != nil {
 			return nil, Explain(err)
 		}
 	}
-	summary, recorder, err := results.Analyze(dir)
+	summary, recorder, err := results.Analyze(dir, withReport)
 	if err != nil {
 		return nil, err
 	}

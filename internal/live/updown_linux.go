@@ -92,6 +92,6 @@ func (e Entry) Down() (*analysis.Summary, error) {
 		return nil, errors.Join(died, err)
 	}
 	defer folder.Close()
-	summary, err := lifeline.Conclude(e.Results, ending)
+	summary, err := lifeline.Conclude(e.Results, ending, true)
 	return summary, errors.Join(died, err)
 }

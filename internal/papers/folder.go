@@ -70,6 +70,9 @@ func Write(paper study.Paper, s *study.Study) error {
 	if err != nil {
 		return err
 	}
+	if files[evidence.ReportFile], err = pageOf(paper, s, files); err != nil {
+		return err
+	}
 	for _, name := range readRerun(s.Dir).Files {
 		if files[name] == nil && name == filepath.Base(name) && filepath.IsLocal(name) {
 			if err := os.Remove(filepath.Join(s.Dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -14,8 +14,9 @@ import (
 )
 
 // Write puts summary.json, junit.xml and report.html in a results folder. The same run gives the same bytes.
+// Without a recorder there is no report.html.
 func Write(dir string, s *analysis.Summary, recorder *replay.Recorder) error {
-	if err := writeSummary(dir, s); err != nil {
+	if err := writeSummary(dir, s); err != nil || recorder == nil {
 		return err
 	}
 	html, err := htmlOf(dir, s, recorder)

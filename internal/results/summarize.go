@@ -28,8 +28,8 @@ func LoadPlan(dir string) (*plan.Plan, error) {
 	return scenario.Plan(), nil
 }
 
-// Analyze computes a folder's results from its evidence alone, and records its replay.
-func Analyze(dir string) (*analysis.Summary, *replay.Recorder, error) {
+// Analyze computes a folder's results from its evidence alone, and records its replay if asked to.
+func Analyze(dir string, withReplay bool) (*analysis.Summary, *replay.Recorder, error) {
 	run, err := evidence.ReadRun(dir)
 	if err != nil {
 		return nil, nil, err
@@ -41,6 +41,10 @@ func Analyze(dir string) (*analysis.Summary, *replay.Recorder, error) {
 	if run.SlowestCrossing > 0 { // the analysis must wait that long for a frame
 		delay := time.Duration(run.SlowestCrossing * float64(time.Second))
 		p.Events = append(p.Events, plan.Event{At: p.Duration, Action: plan.SetLink, Change: plan.LinkChange{Delay: &delay}})
+	}
+	if !withReplay {
+		summary, err := analysis.Folder(dir, p, protocols.Decoders(), nil)
+		return summary, nil, err
 	}
 	recorder := replay.New(p)
 	summary, err := analysis.Folder(dir, p, protocols.Decoders(), recorder)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/figure"
 	"github.com/manetbed/manetbed/internal/stats"
+	"github.com/manetbed/manetbed/internal/totals"
 )
 
 // Figures plots each total that was measured, by its file's name. One axis runs along x and the next
@@ -23,8 +24,8 @@ func (r *Results) Figures() map[string]figure.Plot {
 	along := m.Axes[order[0]]
 	xs, unit := along.numbers()
 	plots := map[string]figure.Plot{}
-	for _, key := range TotalKeys {
-		if !slices.ContainsFunc(r.Means, func(mean Mean) bool { return mean.Totals[key].N > 0 }) {
+	for _, key := range totals.Keys {
+		if !r.measured(key) {
 			continue
 		}
 		for start := range m.Points {

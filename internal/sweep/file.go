@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	fileKeys = []string{"version", "name", scenarioKey, "seeds", "duration", "virtual", "backend", "set", "vary"}
+	fileKeys = []string{"version", "name", scenarioKey, "seeds", "duration", "virtual", "backend", "reports", "set", "vary"}
 	// sweepKey finds a top-level key that no scenario has, even in a file that is not valid YAML.
 	sweepKey  = regexp.MustCompile(`(?mi)^["']?(scenario|vary)["']?\s*:`)
 	plainName = regexp.MustCompile(`^[^/\\\x00-\x1f]+$`)
@@ -127,6 +127,10 @@ func (f *sweepFile) spec(root *yaml.Node) Spec {
 		case "virtual":
 			if value.Decode(&spec.Virtual) != nil || value.Tag == "!!null" {
 				f.fail(value, "virtual is true or false")
+			}
+		case "reports":
+			if value.Decode(&spec.Reports) != nil || value.Tag == "!!null" {
+				f.fail(value, "reports is true or false")
 			}
 		case "backend":
 			if spec.Backend = strings.ToLower(f.text(value)); !slices.Contains([]string{"auto", "kernel", "user"}, spec.Backend) {

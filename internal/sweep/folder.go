@@ -56,6 +56,8 @@ type Record struct {
 type Folder struct {
 	Manifest
 	Dir string
+
+	shards []*Folder // that were merged into it, and still hold their runs' folders
 }
 
 // DefaultDir is where a sweep goes without --out.
@@ -92,7 +94,7 @@ func Claim(dir string, m *Manifest) (*Folder, error) {
 	if found := differences(&there.Manifest, m); found != nil {
 		return nil, refuse("%s holds a different sweep:\n  %s\nchoose another folder with --out, or remove that one", dir, strings.Join(found, "\n  "))
 	}
-	return &Folder{*m, dir}, os.MkdirAll(filepath.Join(dir, recordsDir), 0o777)
+	return &Folder{Manifest: *m, Dir: dir}, os.MkdirAll(filepath.Join(dir, recordsDir), 0o777)
 }
 
 // Open reads the folder of a sweep that has begun.
@@ -204,6 +206,7 @@ func Merge(dirs []string, out string) (*Folder, error) {
 			}
 		}
 	}
+	merged.shards = sources
 	return merged, nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
+	"github.com/manetbed/manetbed/internal/totals"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -34,6 +35,7 @@ func New(spec Spec, warn func(string)) (*Sweep, error) {
 	}
 	s := &Sweep{Manifest: Manifest{
 		Format: format, Name: spec.Name, Clock: "real", Backend: cmp.Or(spec.Backend, "auto"), Seeds: spec.Seeds, Axes: []Values{},
+		Command: shellLine(append([]string{"manetbed", "sweep"}, spec.Arguments...)),
 	}}
 	if spec.Virtual {
 		s.Clock, s.Backend = "virtual", "virtual"
@@ -147,6 +149,10 @@ func (r recipe) command(backend string) string {
 	} else if backend != "auto" {
 		words = append(words, "--backend", backend)
 	}
+	return shellLine(words)
+}
+
+func shellLine(words []string) string {
 	for i, word := range words {
 		if !plainWord.MatchString(word) {
 			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
@@ -163,7 +169,7 @@ func (spec Spec) check() error {
 		switch {
 		case strings.EqualFold(axis.Name, "seed"):
 			return fmt.Errorf("%s: seeds are not an axis; give them as in --seeds 1..20", axis.Place)
-		case slices.Contains(ownColumns, axis.Name) || slices.Contains(TotalKeys, axis.Name):
+		case slices.Contains(ownColumns, axis.Name) || slices.Contains(totals.Keys, axis.Name):
 			return fmt.Errorf("%s: %q is a column of the results; give the axis another name", axis.Place, axis.Name)
 		case slices.ContainsFunc(spec.Axes[:i], func(other Axis) bool { return other.Name == axis.Name }):
 			return fmt.Errorf("%s: %s is varied twice; list all its values once", axis.Place, axis.Name)

@@ -25,6 +25,7 @@ type Manifest struct {
 	Format  int      `json:"format"`
 	Name    string   `json:"name"`
 	Build   string   `json:"build"`
+	Command string   `json:"command"` // repeats the sweep; no part of its identity
 	Clock   string   `json:"clock"`
 	Backend string   `json:"backend"`
 	Axes    []Values `json:"axes"`

@@ -1,39 +1,16 @@
 package sweep
 
 import (
+	"fmt"
 	"math"
-	"reflect"
 	"slices"
 
-	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/stats"
+	"github.com/manetbed/manetbed/internal/totals"
 )
 
 // mostPaired is the longest axis of which every two values are compared. A longer one is compared with its first.
 const mostPaired = 20
-
-// TotalKeys lists the keys of a run's totals, in their order.
-var TotalKeys = func() (keys []string) {
-	for field := range reflect.TypeFor[analysis.Totals]().Fields() {
-		keys = append(keys, field.Tag.Get("json"))
-	}
-	return keys
-}()
-
-// total is the value of TotalKeys[key], or NaN if there was nothing to measure.
-func total(totals *analysis.Totals, key int) float64 {
-	if totals == nil {
-		return math.NaN()
-	}
-	switch value := reflect.Indirect(reflect.ValueOf(totals).Elem().Field(key)); {
-	case !value.IsValid():
-		return math.NaN()
-	case value.CanInt():
-		return float64(value.Int())
-	default:
-		return value.Float()
-	}
-}
 
 // Results is all that a sweep has found, and the content of results.json.
 type Results struct {
@@ -125,7 +102,7 @@ func (m *Manifest) samples(records []Record, point, key int) []float64 {
 	samples := slices.Repeat([]float64{math.NaN()}, len(m.Seeds))
 	for i := range samples {
 		if record := records[point*len(m.Seeds)+i]; record.Status.Counts() {
-			samples[i] = total(record.Totals, key)
+			samples[i] = totals.Value(record.Totals, key)
 		}
 	}
 	return samples
@@ -136,11 +113,32 @@ func (m *Manifest) estimate(point int, samples func(key int) []float64) Mean {
 	for axis, value := range m.ValuesAt(point) {
 		mean.Values[m.Axes[axis].Name] = value
 	}
-	for key, name := range TotalKeys {
+	for key, name := range totals.Keys {
 		mean.Totals[name] = Estimate(stats.Mean(samples(key)))
 		mean.Runs = max(mean.Runs, mean.Totals[name].N) // every run has a count of packets sent
 	}
 	return mean
+}
+
+// measured says whether any run that counts has a total.
+func (r *Results) measured(key string) bool {
+	return slices.ContainsFunc(r.Means, func(mean Mean) bool { return mean.Totals[key].N > 0 })
+}
+
+// Lacking names each point that has missing runs, with their seeds.
+func (r *Results) Lacking() (points []string) {
+	for runs := range slices.Chunk(r.Runs, len(r.Seeds)) {
+		var seeds []int64
+		for _, run := range runs {
+			if run.Status == Missing {
+				seeds = append(seeds, run.Seed)
+			}
+		}
+		if seeds != nil {
+			points = append(points, fmt.Sprintf("%s: seeds %s", r.Label(runs[0].Point), Spans(seeds)))
+		}
+	}
+	return points
 }
 
 // ExitCode is the worst that any run would have had by itself. A run without results has 3.

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
+
+	"github.com/manetbed/manetbed/internal/evidence"
 )
 
 // maxNamespaces bounds all labs together, as they share the host's neighbour tables and queues.
@@ -13,10 +16,11 @@ const maxNamespaces = 250
 
 // Options says how to do a sweep's runs. None of it changes a result.
 type Options struct {
-	Shard Shard
-	Jobs  int
-	Keep  bool // a results folder for each run
-	Retry bool // the runs that crashed or were invalid
+	Shard   Shard
+	Jobs    int
+	Keep    bool // a results folder for each run
+	Reports bool // that folder, with a report in it
+	Retry   bool // the runs that crashed or were invalid
 	// Progress counts the runs that this call has to do.
 	Progress func(done, total int)
 	// Note tells of a resumed sweep, and Warn of a run that went wrong.
@@ -35,10 +39,12 @@ func (s *Sweep) Run(ctx context.Context, f *Folder, o Options) error {
 		return err
 	}
 	var todo []int
-	unkept := 0
+	unkept, unreported := 0, 0
 	for _, record := range records {
 		if record.Status == Missing || o.Retry && !record.Status.Counts() {
 			todo = append(todo, record.Run)
+		} else if o.Reports && record.Totals != nil && !exists(filepath.Join(f.RunDir(record.Run), evidence.ReportFile)) {
+			unreported++
 		} else if o.Keep && !exists(f.RunDir(record.Run)) {
 			unkept++
 		}
@@ -49,10 +55,13 @@ func (s *Sweep) Run(ctx context.Context, f *Folder, o Options) error {
 	if unkept > 0 {
 		o.Warn(fmt.Sprintf("%d runs were finished without --keep, and have no folder; choose a new --out to keep them all", unkept))
 	}
+	if unreported > 0 {
+		o.Warn(fmt.Sprintf("%d runs were finished without --reports, and have none; choose a new --out to have them all", unreported))
+	}
 	workers := &pool{idle: make(chan *worker, min(o.Jobs, len(todo))), virtual: s.Clock == "virtual"}
 	defer workers.close()
 	return s.schedule(ctx, todo, o, func(ctx context.Context, run int) (Record, error) {
-		return s.attempt(ctx, workers, f, run, o.Keep)
+		return s.attempt(ctx, workers, f, run, o)
 	}, f.add)
 }
 
@@ -62,9 +71,9 @@ func exists(path string) bool {
 }
 
 // attempt does one run. A lab that went wrong keeps its folder, since it cannot be repeated exactly.
-func (s *Sweep) attempt(ctx context.Context, workers *pool, f *Folder, run int, keep bool) (Record, error) {
-	point := s.pointOf(run)
-	t := task{Recipe: s.recipes[point], Digests: s.Points[point].Digests, FirstSeed: s.Seeds[0], Seed: s.seedOf(run), Backend: s.Backend}
+func (s *Sweep) attempt(ctx context.Context, workers *pool, f *Folder, run int, o Options) (Record, error) {
+	point, keep := s.pointOf(run), o.Keep || o.Reports
+	t := task{Recipe: s.recipes[point], Digests: s.Points[point].Digests, FirstSeed: s.Seeds[0], Seed: s.seedOf(run), Backend: s.Backend, Report: o.Reports}
 	if keep || s.Clock == "real" {
 		t.Out = f.RunDir(run)
 		if err := os.RemoveAll(t.Out); err != nil { // what an interrupted attempt left

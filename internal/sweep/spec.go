@@ -29,6 +29,9 @@ type Spec struct {
 	Seeds    []int64 // by default the scenario's own
 	Virtual  bool
 	Backend  string
+	Reports  bool // for each run
+	// Arguments are those of a command that does the whole sweep again.
+	Arguments []string
 }
 
 // Axis is one thing that varies. A sweep crosses all its axes.

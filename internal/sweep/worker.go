@@ -26,6 +26,7 @@ type task struct {
 	FirstSeed, Seed int64
 	Backend         string
 	Out             string // empty for a virtual run in memory
+	Report          bool
 }
 
 type reply struct {
@@ -73,7 +74,7 @@ func (t task) do(virtual Runner) reply {
 	if t.Backend == "virtual" {
 		run = virtual
 	}
-	result, err := run(context.Background(), scenario, orchestrator.Options{Out: t.Out, Backend: t.Backend})
+	result, err := run(context.Background(), scenario, orchestrator.Options{Out: t.Out, Backend: t.Backend, SkipReport: !t.Report})
 	switch {
 	case err != nil && (result == nil || t.Backend == "virtual"):
 		return reply{Fault: err.Error()}

@@ -10,6 +10,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/totals"
 )
 
 const figuresDir = "figures"
@@ -17,32 +20,37 @@ const figuresDir = "figures"
 // ownColumns are those of the tables that are neither an axis nor a total.
 var ownColumns = []string{"seed", "status", "reason", "run", "total", "n", "mean", "low", "high", "axis", "baseline", "difference"}
 
-// Write puts the tables, the JSON and the figures in a folder.
-func (r *Results) Write(dir string) error {
+// Write puts the tables, the JSON, the figures and the page in their folder.
+func (r *Results) Write(f *Folder) error {
 	whole, err := marshal(r)
 	if err != nil {
 		return err
 	}
 	files := map[string][]byte{"runs.csv": r.runsCSV(), "means.csv": r.meansCSV(), "differences.csv": r.differencesCSV(), "results.json": whole}
-	faults := []error{os.MkdirAll(filepath.Join(dir, figuresDir), 0o777)}
+	faults := []error{os.MkdirAll(filepath.Join(f.Dir, figuresDir), 0o777)}
+	figures := map[string][]byte{}
 	for name, plot := range r.Figures() {
 		svg, err := plot.SVG()
 		if faults = append(faults, err); err == nil {
-			files[filepath.Join(figuresDir, name+".svg")] = svg
+			files[filepath.Join(figuresDir, name+".svg")], figures[name] = svg, svg
 		}
 	}
+	html, err := r.page(f, figures)
+	if faults = append(faults, err); err == nil {
+		files[evidence.ReportFile] = html
+	}
 	for name, text := range files {
-		faults = append(faults, publish(filepath.Join(dir, name), text, os.Rename))
+		faults = append(faults, publish(filepath.Join(f.Dir, name), text, os.Rename))
 	}
 	return errors.Join(faults...)
 }
 
 func (r *Results) runsCSV() []byte {
-	rows := [][]string{slices.Concat(r.AxisNames(), []string{"seed"}, TotalKeys, []string{"status", "reason", "run"})}
+	rows := [][]string{slices.Concat(r.AxisNames(), []string{"seed"}, totals.Keys, []string{"status", "reason", "run"})}
 	for _, run := range r.Runs {
 		row := append(r.ValuesAt(run.Point), strconv.FormatInt(run.Seed, 10))
-		for key := range TotalKeys {
-			row = append(row, number(total(run.Totals, key)))
+		for key := range totals.Keys {
+			row = append(row, number(totals.Value(run.Totals, key)))
 		}
 		rows = append(rows, append(row, string(run.Status), run.Reason, strconv.Itoa(run.Run)))
 	}
@@ -66,7 +74,7 @@ func (r *Results) differencesCSV() []byte {
 }
 
 func (m Mean) rows(lead []string) (rows [][]string) {
-	for _, key := range TotalKeys {
+	for _, key := range totals.Keys {
 		e := m.Totals[key]
 		rows = append(rows, slices.Concat(lead, []string{key, strconv.Itoa(e.N), number(e.Mean), number(e.Low), number(e.High)}))
 	}

@@ -76,7 +76,7 @@ func start(t testing.TB, scenario *topologies.Resolved) *Lab {
 		_, _ = l.client.Ask(context.Background(), live.Request{Verb: live.Down}) // Wait tells of a lab that died
 		ending := time.Now()
 		fault := supervisor.Wait()
-		summary, err := lifeline.Conclude(l.dir, ending)
+		summary, err := lifeline.Conclude(l.dir, ending, true)
 		return summary, cmp.Or(fault, err)
 	})
 	t.Cleanup(l.cleanUp)
