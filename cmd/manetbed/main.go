@@ -52,7 +52,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Name:  "manetbed",
 		Usage: "a testbed for mesh and mobile ad hoc routing",
 		Commands: []*cli.Command{
-			runCommand(), inspectCommand(), analyzeCommand(),
+			runCommand(), inspectCommand(), analyzeCommand(), compareCommand(),
 			sweepCommand(),
 			huntCommand(),
 			reproduceCommand(),
