@@ -12,7 +12,7 @@ import (
 // Run runs a scenario to its end, or until ctx is done, and writes the results. An error means that
 // the host could not run it. If the lab broke down under way, the results so far come with the error.
 func Run(ctx context.Context, scenario *topologies.Resolved, options Options) (*Result, error) {
-	lab, err := lifeline.Launch(scenario, lifeline.Options{Out: options.Out, Backend: options.Backend})
+	lab, err := lifeline.Launch(scenario, lifeline.Options{Out: options.Out, Backend: options.Backend, View: lifeline.ViewOf(ctx)})
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/lifeline"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/internal/sim"
@@ -27,7 +28,7 @@ func runCommand() *cli.Command {
 		ArgsUsage: "[SCENARIO]",
 		Description: "SCENARIO is a YAML file, the name of a shipped scenario, or a topology or movement file.\n" +
 			"Without one, the shipped demo runs.",
-		Flags:  scenarioFlags(append(labFlags(), virtualFlag(), jsonFlag(), quietFlag())...),
+		Flags:  scenarioFlags(append(labFlags(), virtualFlag(), webFlag(), webListenFlag(), jsonFlag(), quietFlag())...),
 		Action: run,
 	}
 }
@@ -69,6 +70,10 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	view, err := openView(c)
+	if err != nil {
+		return err
+	}
 	runner := orchestrator.Run
 	if c.Bool("virtual") {
 		if err := sim.Check(scenario.Plan()); err != nil {
@@ -78,6 +83,10 @@ func run(c *cli.Context) error {
 	}
 	ctx, release := interruptible(c.Context)
 	defer release()
+	if view != nil {
+		ctx = lifeline.WithView(ctx, view)
+		fmt.Fprintln(c.App.ErrWriter, "live view:", view.URL())
+	}
 	progress := newProgress(c.App.ErrWriter, scenario.Plan())
 	if !c.Bool("quiet") {
 		options.Progress = progress.show

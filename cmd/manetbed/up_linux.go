@@ -14,7 +14,7 @@ func upCommand() *cli.Command {
 		Name:      "up",
 		Usage:     "start a lab that stays until down",
 		ArgsUsage: "SCENARIO",
-		Flags:     scenarioFlags(append(labFlags(), jsonFlag(), quietFlag())...),
+		Flags:     scenarioFlags(append(labFlags(), webFlag(), webListenFlag(), jsonFlag(), quietFlag())...),
 		Action:    up,
 	}
 }
@@ -31,7 +31,11 @@ func up(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	entry, status, err := live.Up(scenario, options.Out, options.Backend)
+	view, err := openView(c)
+	if err != nil {
+		return err
+	}
+	entry, status, err := live.Up(scenario, options.Out, options.Backend, view)
 	if err != nil {
 		return liveFault(err)
 	}
@@ -40,10 +44,16 @@ func up(c *cli.Context) error {
 	}
 	lab := listedLab{Name: entry.Name, Condition: "up", Results: entry.Results,
 		State: &live.State{Nodes: len(scenario.Plan().Nodes), Backend: status.Backend}}
+	if view != nil {
+		lab.Web = view.URL()
+	}
 	if c.Bool("json") {
 		return printJSON(c, lab)
 	}
 	_, err = fmt.Fprintf(c.App.Writer, "%s is up, with %d nodes. Enter one with: manetbed exec %s\n",
 		report.Harmless(lab.Name), lab.Nodes, scenario.Plan().Nodes[0].Name)
+	if err == nil && view != nil {
+		_, err = fmt.Fprintln(c.App.Writer, "live view:", lab.Web)
+	}
 	return printed(err)
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/daemons"
 	"github.com/manetbed/manetbed/internal/host"
+	"github.com/manetbed/manetbed/internal/liveview"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/topologies"
 )
@@ -29,6 +30,8 @@ type Options struct {
 	Lock *os.File
 	// Log takes the supervisor's last words, in a lab that may outlive this process.
 	Log *os.File
+	// View asks for a live view. Launch closes its copy of the socket, which must end with the lab.
+	View *liveview.Socket
 }
 
 // Supervisor is a running lab, seen from outside.
@@ -45,6 +48,11 @@ type Supervisor struct {
 // Launch claims the results folder, and starts the supervisor.
 func Launch(scenario *topologies.Resolved, o Options) (*Supervisor, error) {
 	spec := Spec{Backend: o.Backend, Began: time.Now(), Stays: o.Control != nil}
+	var view *os.File
+	if o.View != nil {
+		view, spec.View = o.View.File, &o.View.Access
+		defer view.Close()
+	}
 	if !slices.Contains([]string{"", "auto", "kernel", "user"}, o.Backend) {
 		return nil, fmt.Errorf("there is no back end %q; choose auto, kernel or user", o.Backend)
 	}
@@ -59,7 +67,7 @@ func Launch(scenario *topologies.Resolved, o Options) (*Supervisor, error) {
 	if s.Folder, err = results.Claim(o.Out, scenario, "real"); err != nil {
 		return nil, err
 	}
-	files := slices.DeleteFunc([]*os.File{o.Control, o.Lock, s.Folder.Lock}, func(f *os.File) bool { return f == nil })
+	files := slices.DeleteFunc([]*os.File{o.Control, o.Lock, s.Folder.Lock, view}, func(f *os.File) bool { return f == nil })
 	spec.Results, spec.Files = s.Folder.Path, len(files)
 	s.command = &exec.Cmd{Path: "/proc/self/exe", Args: []string{ProcessName}, Stderr: &s.stderr, SysProcAttr: host.Isolation()}
 	if daemons.NeedRoot(scenario.Plan()) {

@@ -55,6 +55,7 @@ type State struct {
 	Seconds float64 `json:"seconds"`
 	Nodes   int     `json:"nodes"`
 	Backend string  `json:"backend"`
+	Web     string  `json:"web,omitempty"` // the URL of its live view, with the token
 }
 
 // Route is an entry of a node's main table.

@@ -14,12 +14,13 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/lifeline"
+	"github.com/manetbed/manetbed/internal/liveview"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/topologies"
 )
 
-// Up starts a lab that outlives this process, and returns at its time zero.
-func Up(scenario *topologies.Resolved, out, backend string) (entry Entry, status lifeline.Status, err error) {
+// Up starts a lab that outlives this process, and returns at its time zero. view may be nil.
+func Up(scenario *topologies.Resolved, out, backend string, view *liveview.Socket) (entry Entry, status lifeline.Status, err error) {
 	entry, lock, err := reserve(scenario.Plan().Name)
 	if err != nil {
 		return entry, status, err
@@ -45,7 +46,7 @@ func Up(scenario *topologies.Resolved, out, backend string) (entry Entry, status
 	if err := unix.CloseRange(3, math.MaxUint32, unix.CLOSE_RANGE_CLOEXEC); err != nil {
 		return entry, status, os.NewSyscallError("close_range", err)
 	}
-	lab, err := lifeline.Launch(scenario, lifeline.Options{Out: out, Backend: backend, Control: control, Lock: lock, Log: log})
+	lab, err := lifeline.Launch(scenario, lifeline.Options{Out: out, Backend: backend, Control: control, Lock: lock, Log: log, View: view})
 	if err != nil {
 		return entry, status, err
 	}

@@ -69,6 +69,9 @@ func (l *lab) answer(conn live.Conn, request live.Request, files []*os.File) (re
 		err = live.ErrGone
 	case request.Verb == live.Status:
 		reply.State = &live.State{Seconds: l.clock.Now().Seconds(), Nodes: len(l.nodes), Backend: l.account.Backend}
+		if l.spec.View != nil {
+			reply.State.Web = l.spec.View.URL()
+		}
 	case request.Verb == live.Act && request.Event != nil:
 		err = l.act(*request.Event)
 	case request.Verb == live.Network:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/lifeline"
+	"github.com/manetbed/manetbed/internal/liveview"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/orchestrator/internal/clock"
 	"github.com/manetbed/manetbed/orchestrator/internal/flows"
@@ -36,6 +37,7 @@ type lab struct {
 	backend   backend
 	flows     *flows.Flows
 	processes *processes
+	view      *liveview.View // nil without one
 
 	turn      sync.Mutex // held by whoever moves the table or carries out an event
 	performed []plan.Event
@@ -81,6 +83,7 @@ func (l *lab) record(event evidence.Event) {
 	if !l.closed.Load() {
 		event.At = l.clock.Now()
 		l.evidence.Event(event)
+		l.view.Recorded(event)
 	}
 }
 
@@ -93,6 +96,12 @@ func (l *lab) run(tell func(lifeline.Status)) error {
 		if err := l.takeCommands(); err != nil {
 			return err
 		}
+	}
+	if l.view != nil {
+		if err := l.serveView(); err != nil {
+			return err
+		}
+		defer l.view.Close()
 	}
 	l.account.Timing.SetupSeconds = time.Since(l.spec.Began).Seconds()
 

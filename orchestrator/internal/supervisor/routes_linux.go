@@ -6,5 +6,6 @@ import "github.com/manetbed/manetbed/internal/evidence"
 func (l *lab) recordRoutes(step []evidence.Event) {
 	if !l.closed.Load() {
 		l.evidence.EventsTogether(l.clock.Now(), step)
+		l.view.Recorded(step...)
 	}
 }

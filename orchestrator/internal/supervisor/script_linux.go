@@ -53,6 +53,7 @@ func (l *lab) perform(event plan.Event, byHand *evidence.Act) {
 		l.performed = append(l.performed, event)
 		l.record(evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text, ByHand: byHand})
 	}
+	l.view.Performed(event)
 	switch {
 	case !changesLinks(event):
 		l.processes.perform(event)

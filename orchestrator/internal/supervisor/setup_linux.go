@@ -33,6 +33,7 @@ func (l *lab) setUp() (err error) {
 		return err
 	}
 	l.plan = l.scenario.Plan()
+	l.view = l.newView()
 	l.account = evidence.Run{Format: evidence.Format, Clock: "real"}
 	if l.evidence, err = evidence.Create(l.spec.Results, l.plan); err != nil {
 		return err
@@ -97,7 +98,7 @@ func (l *lab) wire(hub *node.Hub) (err error) {
 	if err := errors.Join(l.links.start(), l.serveStations(follower)); err != nil {
 		return err
 	}
-	if l.flows, err = flows.Listen(l.plan, l.nodes, l.clock, l.evidence.Traffic, l.fail); err != nil {
+	if l.flows, err = flows.Listen(l.plan, l.nodes, l.clock, l.recordTraffic, l.fail); err != nil {
 		return err
 	}
 	return hub.AwaitCarrier()
