@@ -22,8 +22,9 @@ import (
 	"github.com/manetbed/manetbed/internal/testenv"
 )
 
-// browser is one tab of a Chromium of its own, on a small laptop's screen. Its test fails if a page
+// browser is a private window of Chromium, on a small laptop's screen. Its test fails if a page
 // logs an error, throws, breaks its content security policy or asks for anything from elsewhere.
+// Tests that need no lab use it one at a time, or they would starve the labs of CPU.
 type browser struct {
 	t   testing.TB
 	tab context.Context
@@ -33,25 +34,50 @@ type browser struct {
 	faults []string
 }
 
-func newBrowser(t testing.TB) *browser {
-	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], // as root, these turn the sandbox off
-		chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.DisableGPU,
+// chromium is shared by all tests, since starting it takes more CPU than most of them do.
+var chromium struct {
+	once    sync.Once
+	running context.Context
+	err     error
+	quit    func()
+}
+
+func startChromium(path string) {
+	options := append(chromedp.DefaultExecAllocatorOptions[:], // as root, chromedp turns the sandbox off
+		chromedp.ExecPath(path), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE ::1, EXCLUDE localhost"))
-	limited, expire := context.WithTimeout(context.Background(), 5*time.Minute) // keeps a broken test from hanging
-	allocator, quit := chromedp.NewExecAllocator(limited, options...)
+	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
+	running, cancel := chromedp.NewContext(allocator)
+	chromium.running, chromium.err = running, chromedp.Do(running)
+	chromium.quit = func() {
+		_ = chromedp.Cancel(running)
+		cancel()
+		release()
+	}
+}
+
+func quitChromium() {
+	if chromium.quit != nil {
+		chromium.quit()
+	}
+}
+
+func newBrowser(t testing.TB) *browser {
+	t.Helper()
+	path := testenv.Tool(t, "chromium")
+	chromium.once.Do(func() { startChromium(path) })
+	must(t, chromium.err)
+	limited, expire := context.WithTimeout(chromium.running, 5*time.Minute) // keeps a broken test from hanging
 	b := &browser{t: t, opened: &url.URL{}}
 	var closeTab context.CancelFunc
-	b.tab, closeTab = chromedp.NewContext(allocator, chromedp.WithListener(b.hear))
+	b.tab, closeTab = chromedp.NewContext(limited, chromedp.WithNewBrowserContext(), chromedp.WithListener(b.hear))
 	t.Cleanup(func() {
 		_, _ = chromedp.Run(b.tab, chromedp.Evaluate[int]("0")) // what the page has said comes before the answer
 		for _, fault := range b.takeFaults() {
 			t.Error("the page:", fault)
 		}
-		_ = chromedp.Cancel(b.tab)
 		closeTab()
-		quit()
 		expire()
 	})
 	b.resize(1366, 800)
@@ -242,6 +268,11 @@ func (b *browser) clickAt(p pixel) {
 	b.do(chromedp.MouseClickXY(p.X, p.Y))
 }
 
+func (b *browser) hover(p pixel) {
+	b.t.Helper()
+	b.do(chromedp.MouseEvent(chromedp.MouseMoved, p.X, p.Y))
+}
+
 func (b *browser) drag(from, to pixel) {
 	b.t.Helper()
 	b.do(chromedp.DragAndDropXY(from.X, from.Y, to.X, to.Y, 4))
@@ -264,7 +295,6 @@ func (b *browser) screenshot(path string) {
 
 // Without this, a deaf harness would pass every page.
 func TestBrowserNoticesFaults(t *testing.T) {
-	t.Parallel()
 	d, b := newDesk(t), newBrowser(t)
 	d.write("other.css", "")
 	for page, fault := range map[string]string{

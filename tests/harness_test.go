@@ -50,6 +50,7 @@ func buildAndRun(m *testing.M) int {
 		}
 	}
 	defer printFigures()
+	defer quitChromium()
 	return m.Run()
 }
 
