@@ -35,7 +35,7 @@ func TestEveryPaperIsRerun(t *testing.T) {
 			d := newLabDesk(t)
 			o := d.manetbed("reproduce", paper, "--quick", "--real", "--out", "out", "--quiet")
 			if late := strings.Count(o.stderr, " ms late"); late == 0 || late != strings.Count(o.stderr, "manetbed: ") {
-				o.exits(0, "not at the paper's scale", "VIRTUAL")
+				o.exits(0, "not at the paper's scale", "VIRTUAL", "report: out/report.html")
 			}
 			claims := d.claims("out")
 			if !slices.ContainsFunc(claims, func(c claim) bool { return c.Measured != nil }) {
@@ -62,8 +62,40 @@ func TestEveryPaperIsRerun(t *testing.T) {
 			if len(figures) == 0 || len(points) < 2 || len(labs) == 0 {
 				t.Errorf("%d figures, %d rows in real.csv and %d labs", len(figures), len(points), len(labs))
 			}
+			d.checkRerunPage(claims, len(figures), points[1:])
 		})
 	}
+}
+
+func (d *desk) checkRerunPage(claims []claim, figures int, points [][]string) {
+	t, b := d.t, newBrowser(d.t)
+	b.load(d.path("out/report.html"))
+	equal(t, "the mark", b.text("#quick"), "QUICK")
+	equal(t, "figures", b.drawnFigures(), figures)
+	var rerun struct{ Assumptions []string }
+	must(t, json.Unmarshal([]byte(d.read("out/rerun.json")), &rerun))
+	equal(t, "assumptions", b.text("#assumptions"), strings.Join(rerun.Assumptions, ""))
+	rows := b.rows("#claims tbody tr")
+	equal(t, "claims", len(rows), len(claims))
+	for i, c := range claims {
+		equal(t, "claim", strings.Join(slices.Concat(rows[i][:3], rows[i][6:]), "|"), c.Verdict+"|"+c.Claim+c.Measure+"|"+c.Paper+"|"+c.Rule)
+		if c.Measured != nil {
+			shows(t, c.Claim, rows[i][3], *c.Measured)
+		}
+		if c.Interval != nil && c.Interval[0] != c.Interval[1] {
+			low, high, _ := strings.Cut(rows[i][4], " to ")
+			shows(t, c.Claim+": low", low, c.Interval[0])
+			shows(t, c.Claim+": high", high, c.Interval[1])
+		}
+	}
+	rows = b.rows("#real tbody tr")
+	equal(t, "points in a lab", len(rows), len(points))
+	for i, point := range points {
+		for column := 2; column < 4; column++ {
+			showsCell(t, point[0]+": "+point[1], rows[i][column], point[column])
+		}
+	}
+	b.linksLeadToFiles()
 }
 
 func TestReproduceRefusesBadUsage(t *testing.T) {

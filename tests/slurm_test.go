@@ -82,6 +82,7 @@ func (u slurmUser) matchesLocalSweep() {
 	u.do("--out", "local").exits(0)
 	equal(u.t, "lines of runs.csv", strings.Count(u.read("local/runs.csv"), "\n"), 7)
 	equal(u.t, "runs.csv", u.read(slurmOdd+"/runs.csv"), u.read("local/runs.csv"))
+	equal(u.t, "the page", u.read(slurmOdd+"/report.html"), u.read("local/report.html"))
 }
 
 func (u slurmUser) files(pattern string) []string {

@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"html"
 	"math"
 	"os"
 	"path/filepath"
@@ -84,6 +85,7 @@ func TestSweepGivesTheSameRunsHoweverItIsRun(t *testing.T) {
 	}
 	equal(t, "stderr with --quiet", d.manetbed(sweepOf("--jobs", "2", "--keep", "--quiet", "--out", "two")...).exits(0).stderr, "")
 	same("two")
+	equal(t, "reports of single runs", d.runReports("one")+d.runReports("two"), 0)
 	d.manetbed("analyze", "two/runs/15").exits(0, "seed 9")
 
 	// Each shard has its own checkout, as on three machines.
@@ -328,4 +330,10 @@ vary:
 	if !strings.Contains(d.read("out/runs/2/summary.json"), "the routing process") {
 		t.Error("the crashed lab's folder does not tell of the crash")
 	}
+	equal(t, "reports of single labs", d.runReports("out"), 0)
+	if page := d.read("out/report.html"); !strings.Contains(page, html.EscapeString(rows[2]["reason"])) || !strings.Contains(page, "Left out of the means") {
+		t.Errorf("the page does not tell that %s", rows[2]["reason"])
+	}
+	d.manetbed("sweep", "s.yaml", "--reports", "--out", "asked") // a late lab has a report too
+	equal(t, "reports of single labs with --reports", d.runReports("asked"), 1)
 }

@@ -42,12 +42,12 @@ const (
 // pageView is what page.gohtml shows.
 type pageView struct {
 	*Comparison
-	Runs          [2]runView
-	ShownSettings []Setting
-	HasSettings   bool
-	ShownTotals   []Total
-	ShownFlows    []Pair[analysis.Flow]
-	Length        float64 // of the longer run, and so of the timelines
+	Runs                     [2]runView
+	Chosen, Following        []Setting
+	HasSettings, SettingsCut bool
+	ShownTotals              []Total
+	ShownFlows               []Pair[analysis.Flow]
+	Length                   float64 // of the longer run, and so of the timelines
 }
 
 type runView struct {
@@ -86,8 +86,11 @@ func CheckPage(path string) error {
 func (c *Comparison) WritePage(path string) error {
 	view := pageView{
 		Comparison: c, HasSettings: c.Settings != nil, ShownTotals: c.measuredTotals(), Length: max(c.A.summary.Duration, c.B.summary.Duration, 0.001),
-		ShownSettings: c.Settings[:min(len(c.Settings), shownSettings)], ShownFlows: c.changedFirst()[:min(len(c.Flows), shownFlows)],
+		ShownFlows: c.changedFirst()[:min(len(c.Flows), shownFlows)],
 	}
+	chosen, following := c.splitSettings()
+	view.Chosen, view.Following = chosen[:min(len(chosen), shownSettings)], following[:min(len(following), shownSettings)]
+	view.SettingsCut = max(len(chosen), len(following)) > shownSettings
 	for side, run := range c.Sides() {
 		loops := *c.Loops.Sides()[side]
 		view.Runs[side] = runView{

@@ -22,6 +22,8 @@ type Setting struct {
 	Key string  `json:"key"`
 	A   *string `json:"a"`
 	B   *string `json:"b"`
+	// Follows says that it is an option of a protocol or a model that only one run uses.
+	Follows bool `json:"follows"`
 }
 
 // settings is a resolved scenario, flattened.
@@ -130,29 +132,49 @@ func (s *settings) addImports(dir string) error {
 	})
 }
 
-// differingSettings leads with the keys that both have: a change of protocol brings many that only one has.
+// differingSettings leads with the keys that both have, and ends with the many that follow from a change of protocol.
 func differingSettings(a, b *settings) []Setting {
 	changed, oneSided := []Setting{}, []Setting{}
 	for _, pair := range match(a.entries, b.entries, entry.identity) {
 		switch {
 		case pair.B == nil:
-			oneSided = append(oneSided, Setting{pair.A.key, &pair.A.value, nil})
+			oneSided = append(oneSided, Setting{Key: pair.A.key, A: &pair.A.value})
 		case pair.A == nil:
-			oneSided = append(oneSided, Setting{pair.B.key, nil, &pair.B.value})
+			oneSided = append(oneSided, Setting{Key: pair.B.key, B: &pair.B.value})
 		case pair.A.value != pair.B.value:
-			changed = append(changed, Setting{pair.A.key, &pair.A.value, &pair.B.value})
+			changed = append(changed, Setting{Key: pair.A.key, A: &pair.A.value, B: &pair.B.value})
 		}
 	}
 	for _, list := range slices.Sorted(maps.Keys(a.orders)) {
 		first, second := shared(a.orders[list], b.orders[list]), shared(b.orders[list], a.orders[list])
 		for i := range first {
 			if first[i] != second[i] {
-				changed = append(changed, Setting{list + " (order)", new(first[i] + " before " + second[i]), new(second[i] + " before " + first[i])})
+				changed = append(changed, Setting{Key: list + " (order)", A: new(first[i] + " before " + second[i]), B: new(second[i] + " before " + first[i])})
 				break
 			}
 		}
 	}
-	return append(changed, oneSided...)
+	switched := map[string]bool{}
+	for _, s := range changed {
+		if section, name := splitKey(s.Key); name == "protocol" || name == "model" {
+			switched[section] = true
+		}
+	}
+	var following []Setting
+	for _, s := range oneSided {
+		section, _ := splitKey(s.Key)
+		if s.Follows = switched[section]; s.Follows {
+			following = append(following, s)
+		} else {
+			changed = append(changed, s)
+		}
+	}
+	return append(changed, following...)
+}
+
+func splitKey(key string) (section, name string) {
+	at := strings.LastIndex(key, ".") + 1
+	return key[:at], key[at:]
 }
 
 // shared is those of the items that the others have too, in their order.

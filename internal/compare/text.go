@@ -43,7 +43,11 @@ func (c *Comparison) Text(pagePath string) string {
 	if c.Settings != nil && len(c.Settings) == 0 {
 		out.WriteString("\nThe scenarios are the same.\n")
 	}
-	section([]string{"SETTING", "A", "B"}, rowsOf(c.Settings, listedRows, settingRow), len(c.Settings))
+	chosen, following := c.splitSettings()
+	section([]string{"SETTING", "A", "B"}, rowsOf(chosen, listedRows, settingRow), len(chosen))
+	if len(following) > 0 {
+		fmt.Fprintf(&out, "and the options that only one protocol or model has: %d\n", len(following))
+	}
 	measured := c.measuredTotals()
 	section([]string{"TOTAL", "A", "B", "B MINUS A"}, rowsOf(measured, len(measured), Total.Cells), len(measured))
 	section([]string{"EXPECTATION", "A", "B"}, rowsOf(c.Expectations, len(c.Expectations), c.expectationRow), len(c.Expectations))
@@ -89,6 +93,13 @@ func cells[T any](pair Pair[T], text func(*T) string) []string {
 		}
 	}
 	return texts
+}
+
+func (c *Comparison) splitSettings() (chosen, following []Setting) {
+	if at := slices.IndexFunc(c.Settings, func(s Setting) bool { return s.Follows }); at >= 0 {
+		return c.Settings[:at], c.Settings[at:]
+	}
+	return c.Settings, nil
 }
 
 func settingRow(s Setting) []string {

@@ -36,7 +36,7 @@ type pageView struct {
 	*Results
 	Verdict, Tone, SeedSpans string
 	Counts                   []statusCount
-	LeftOut, Listed          runList
+	LeftOut, Failed, Listed  runList
 	Lacking                  []string // points, with their missing seeds
 	Leading, Other           totalsView
 	FigureCount, Drawn       int
@@ -112,6 +112,8 @@ func (r *Results) page(f *Folder, figures map[string][]byte) ([]byte, error) {
 		}
 		if view.Listed.add(f, run, shownRuns); !run.Status.Counts() {
 			view.LeftOut.add(f, run, shownFaults)
+		} else if run.Status == Failed {
+			view.Failed.add(f, run, shownFaults)
 		}
 	}
 	view.HasReports = slices.ContainsFunc(view.Listed.Rows, func(row runRow) bool { return row.Report != "" })
@@ -178,7 +180,8 @@ func (r *Results) totalsView(keys []string, figures map[string][]byte) totalsVie
 		row := r.estimateRow(d.Mean, keys, totals.Difference)
 		row.Axis, row.Baseline = slices.Index(view.Means.Axes, d.Axis), d.Baseline
 		for i, key := range keys {
-			row.Cells[i].Clear = d.Totals[key].Low > 0 || d.Totals[key].High < 0
+			e := d.Totals[key]
+			row.Cells[i].Clear = (e.Low > 0 || e.High < 0) && !totals.Negligible(key, e.Mean)
 		}
 		view.Differences.Rows = append(view.Differences.Rows, row)
 	}

@@ -4,7 +4,6 @@ package totals
 import (
 	"math"
 	"reflect"
-	"strings"
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/page"
@@ -51,7 +50,7 @@ func Amount(key string, value float64) string {
 	case plan.Seconds:
 		unit = " s"
 	case plan.Milliseconds:
-		unit = " ms"
+		value, unit = math.Round(value*1000)/1000, " ms" // the virtual clock orders stamps by nanoseconds
 	}
 	switch {
 	case math.IsNaN(value):
@@ -64,9 +63,11 @@ func Amount(key string, value float64) string {
 
 // Difference is Amount with a sign.
 func Difference(key string, value float64) string {
-	text := Amount(key, value)
-	if number, _, _ := strings.Cut(text, " "); value > 0 && number != "0" {
-		return "+" + text
+	if value > 0 && !Negligible(key, value) {
+		return "+" + Amount(key, value)
 	}
-	return text
+	return Amount(key, value)
 }
+
+// Negligible says that an amount is written as 0.
+func Negligible(key string, value float64) bool { return Amount(key, value) == Amount(key, 0) }
