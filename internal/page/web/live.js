@@ -1,6 +1,6 @@
 // Brings the live view to life.
 
-import { byId, unpack } from "./dom.js";
+import { byId, html, unpack } from "./dom.js";
 import { layOut } from "./layout.js";
 import { Drag } from "./livedrag.js";
 import { Feed, perform } from "./livefeed.js";
@@ -19,7 +19,7 @@ const layout = setting.placed ? undefined : layOut(setting.nodes.length, lab.edg
 const map = new MeshMap(setting, boundsOf(layout?.x ?? [0], layout?.y ?? [0]));
 const feed = new Feed(), recent = new Recent(), drag = new Drag(act);
 const panel = new LivePanel(lab, recent, choose, act);
-let drawing = 0, shifted = false;
+let drawing = 0, shifted = false, justDragged = false;
 
 /**
  * @param {string} id
@@ -60,6 +60,7 @@ function dragged(node, x, y, dropped) {
   const { chosen } = panel, steps = 10 ** Math.min(Math.max(Math.ceil(Math.log10(map.scale)), 0), 2); // to the metre, or the pixel
   if (!chosen || !("node" in chosen ? [chosen.node] : chosen.link).includes(node)) choose({ node });
   drag.to({ verb: "move", node, x: Math.round(x * steps) / steps, y: Math.round(y * steps) / steps }, dropped);
+  justDragged = true;
   drawing ||= requestAnimationFrame(draw);
 }
 
@@ -80,7 +81,7 @@ function setState(state, reason = "") {
 
 /**
  * Starts with room to drag a node away, and then grows with the nodes. A view that the user has
- * changed stays as it is.
+ * changed stays as it is, and so does one in which a node was just dropped.
  * @param {Frame} frame
  */
 function keepInView({ x, y }) {
@@ -90,8 +91,9 @@ function keepInView({ x, y }) {
   const { left, right, bottom, top } = first ? now : boundsOf([now.left, now.right, old.left, old.right], [now.bottom, now.top, old.bottom, old.top]);
   const untouched = map.zoom === 1 && map.centre.x === (old.left + old.right) / 2 && map.centre.y === (old.bottom + old.top) / 2;
   map.bounds = { left: left - room, right: right + room, bottom: bottom - room, top: top + room };
-  if (first || (untouched && map.emphasis.chosen === undefined)) [map.zoom, map.centre] = [1, { x: (left + right) / 2, y: (bottom + top) / 2 }];
+  if (first || (untouched && !justDragged)) [map.zoom, map.centre] = [1, { x: (left + right) / 2, y: (bottom + top) / 2 }];
   else map.zoom = scale / map.scaleFor(map.bounds);
+  justDragged = false;
 }
 
 function draw() {
@@ -114,6 +116,7 @@ function writeTotals({ sent, arrived }) {
   write("arrived", arrived);
 }
 
+/** @type {Feed["onFrame"]} */
 feed.onFrame = (frame, detail) => {
   const { chosen } = panel;
   panel.latest = { frame, detail };
@@ -123,14 +126,17 @@ feed.onFrame = (frame, detail) => {
   writeTotals(frame);
   drawing ||= requestAnimationFrame(draw);
 };
+/** @type {Feed["onEnd"]} */
 feed.onEnd = (totals) => {
   writeTotals(totals);
   setState("ENDED", "The lab has ended.");
 };
 feed.onLost = () => setState("NO ANSWER", "The lab does not answer, and may have ended.");
 map.canvas.addEventListener("pointerdown", (event) => (shifted = event.shiftKey));
+/** @type {MeshMap["onChoose"]} */
 map.onChoose = (choice) => {
   if (choice && "link" in choice && panel.steers && panel.latest && !shifted) act(toggle(panel.latest.frame, choice.link));
   choose(choice);
 };
+document.querySelector(".map .legend")?.append(html("li", {}, html("i", { class: "key-lost key-cut" }, "×"), "cut link"));
 feed.follow(undefined);

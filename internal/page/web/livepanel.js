@@ -142,7 +142,7 @@ export class LivePanel {
         frame.states[node] === OFF && html("p", { class: "bad" }, "Its radio is off."),
         frame.states[node] === STOPPED && html("p", { class: "bad" }, "Its routing process is stopped."),
         html("h3", {}, count(neighbours.length, "neighbour"))),
-      near.length > 0 && table(["node", "hears it", "is heard", ""], near.map((other) => [
+      near.length > 0 && table(["node", "from it", "to it", ""], near.map((other) => [
         keyed(`look ${other}`, button("plain", () => this.choose({ link: [node, other] }), this.names[other])),
         hears(other, node), hears(node, other), this.cutter("plain", [node, other], frame)])),
       routes && html("h3", {}, count(routes.count, "route")),
@@ -158,12 +158,13 @@ export class LivePanel {
    * @returns {Element}
    */
   mover(node, frame) {
-    // A field follows its value attribute, and so the node, until somebody types in it.
+    // A field follows its value attribute, and so the node, unless it has the focus or was typed in.
     const [x, y] = /** @type {const} */ (["x", "y"]).map((name) => html("input", { type: "number", step: "any", required: "", name, value: frame[name][node] }));
     const form = html("form", { class: "row" }, html("label", {}, "x ", x), html("label", {}, "y ", y), html("button", {}, "Move"));
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       this.act({ verb: "move", node, x: x.valueAsNumber, y: y.valueAsNumber });
+      for (const field of [x, y]) field.defaultValue = field.value;
       form.reset();
     });
     return keyed(`move ${node}`, form);
@@ -252,7 +253,7 @@ function mend(shown, model) {
   wanted.forEach((node, i) => {
     const old = shown.childNodes[i];
     if (identity(old) !== identity(node)) return void shown.insertBefore(node, old ?? null);
-    if (old.isEqualNode(node)) return;
+    if (old.isEqualNode(node) || (old instanceof HTMLInputElement && old === document.activeElement)) return;
     if (!(old instanceof Element && node instanceof Element)) return void (old.nodeValue = node.nodeValue);
     for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name);
     for (const { name, value } of node.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
