@@ -38,7 +38,7 @@ func readText(t *testing.T, text string) (string, error) {
 func TestASweepAsPeopleSaveItIsTheSame(t *testing.T) {
 	const want = "{f demo [{nodes.Gate.label Zürich} {events [{cut: [no, 010]}, {cut: [on, 1e3]}]}] 1m30s " +
 		"[{flows.0.to [{no [{flows.0.to no}]} {on [{flows.0.to on}]} {010 [{flows.0.to 010}]} {1e3 [{flows.0.to 1e3}]}]} " +
-		"{Größe [{Groß [{radio.range 2km}]}]}] [1 2] true user}"
+		"{Größe [{Groß [{radio.range 2km}]}]}] [1 2] true user false []}"
 	utf16, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(asTyped, "\n", "\r\n"))
 	windows, _ := charmap.Windows1252.NewEncoder().String(asTyped)
 	for _, text := range []string{
