@@ -38,6 +38,7 @@ type trigger struct {
 	kind       TriggerKind
 	at         time.Duration
 	node, peer int
+	wayBack    bool          // it is the link from peer to node that broke
 	endedAt    time.Duration // when the process started again, or never
 }
 
@@ -161,13 +162,14 @@ func (t *tracer) wayAt(d *destination, ring []int, at time.Duration) way {
 func (t *tracer) faultOn(w way, from, until time.Duration) (latest trigger) {
 	for _, step := range w.steps {
 		broke, found := t.links.lastBreak(step.link, from, until)
-		if !found {
+		wayBack := !found
+		if wayBack {
 			// Most protocols also give up a link whose other direction fails.
 			broke, found = t.links.lastBreak(link{step.to, step.from}, from, until)
 			found = found && broke >= step.since
 		}
 		if found {
-			latest = later(latest, trigger{kind: TriggerBrokenLink, at: broke, node: step.from, peer: step.to})
+			latest = later(latest, trigger{kind: TriggerBrokenLink, at: broke, node: step.from, peer: step.to, wayBack: wayBack})
 		}
 	}
 	for _, node := range w.nodes {
@@ -207,7 +209,10 @@ func (t trigger) describe(names []string) *Trigger {
 	out := &Trigger{Kind: t.kind, Time: seconds(t.at), Nodes: []string{names[t.node]}}
 	switch node, peer := names[t.node], names[t.peer]; t.kind {
 	case TriggerBrokenLink:
-		out.Nodes, out.Detail = []string{node, peer}, fmt.Sprintf("the link %s -> %s broke at %.1fs", node, peer, out.Time)
+		if out.Nodes = []string{node, peer}; t.wayBack {
+			node, peer = peer, node
+		}
+		out.Detail = fmt.Sprintf("the link %s -> %s broke at %.1fs", node, peer, out.Time)
 	case TriggerNewLink:
 		out.Nodes, out.Detail = []string{node, peer}, fmt.Sprintf("the link %s -> %s came up at %.1fs", node, peer, out.Time)
 	case TriggerRestart:

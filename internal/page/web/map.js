@@ -11,6 +11,7 @@ import { roundStep } from "./words.js";
 /** @typedef {{left: number, right: number, bottom: number, top: number}} Bounds */
 
 const PADDING = 44;
+const LEGEND = 30; // its height, which the middle of the view allows for
 const REACH = 9; // how near a click must be, in pixels
 
 /**
@@ -114,7 +115,7 @@ export class MeshMap {
    */
   placeAt(x, y) {
     const { scale, canvas, centre } = this;
-    return { x: centre.x + (x - canvas.clientWidth / 2) / scale, y: centre.y - (y - canvas.clientHeight / 2) / scale };
+    return { x: centre.x + (x - canvas.clientWidth / 2) / scale, y: centre.y - (y - (canvas.clientHeight - LEGEND) / 2) / scale };
   }
 
   /**
@@ -235,7 +236,7 @@ export class MeshMap {
   draw() {
     const { scene, scale, canvas, centre } = this;
     if (!scene) return;
-    const pen = blank(canvas), midX = canvas.clientWidth / 2, midY = canvas.clientHeight / 2;
+    const pen = blank(canvas), midX = canvas.clientWidth / 2, midY = (canvas.clientHeight - LEGEND) / 2;
     /** @type {(x: number, y: number) => [number, number]} */
     const onCanvas = (x, y) => [midX + (x - centre.x) * scale, midY - (y - centre.y) * scale];
     for (const node of this.x.keys()) [this.x[node], this.y[node]] = onCanvas(scene.x[node], scene.y[node]);

@@ -271,8 +271,9 @@ export class Painter {
       const name = this.setting.nodes[node].name, bold = important.has(node);
       pen.font = bold ? `bold ${plain}` : plain;
       const half = pen.measureText(name).width / 2 + 2, away = this.radius + (bold ? 14 : 10);
-      const top = [y[node] + away, y[node] - away].find((at) =>
+      const free = [y[node] + away, y[node] - away].filter((at) =>
         written.every((other) => Math.abs(other.y - at) > 13 || Math.abs(other.x - x[node]) > other.half + half));
+      const top = free.find((at) => visible.every((n) => n === node || Math.abs(y[n] - at) > 12 || Math.abs(x[n] - x[node]) > half + 8)) ?? free[0];
       if (top === undefined) continue;
       written.push({ x: x[node], y: top, half });
       pen.fillStyle = colour(bold ? "ink" : "faint");
