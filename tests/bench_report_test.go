@@ -101,7 +101,7 @@ func BenchmarkReport(b *testing.B) {
 func measureLargeReport(b *testing.B, protocol string) {
 	d, small, what := newDesk(b), newDesk(b), "250 nodes for 10 minutes, "+protocol
 	d.write("s.yaml", crowd(250, "10m", "{protocol: "+protocol+"}")+"flows: [{random: 20, rate: 4pps, size: 512, start: 30s}]")
-	cost := d.reportCost(b, what, d.path("s.yaml"), 1)
+	cost := d.reportCost(b, what, d.path("s.yaml"), map[string]int{"olsr": 1, "aodv": 5}[protocol])
 	small.runNamed("demo", "--virtual").exits(0)
 	demo := small.openReport().measure()
 	r := d.openReport()

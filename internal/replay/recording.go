@@ -40,6 +40,7 @@ type Part struct {
 func (r *Recorder) Finish(s *analysis.Summary, budget int) *Recording {
 	const bytesForASample = 40 // a position's two points and two of signals then take half the budget at worst
 	end := millis(math.Ceil(s.Duration * 1000))
+	r.routes.flush()
 	incidents := Incidents(s)
 	focus := r.focusOn(s, incidents)
 	survey := r.survey(end, max(budget/bytesForASample, 1), focus.links)

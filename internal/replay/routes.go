@@ -31,10 +31,19 @@ type routes struct {
 	numbers      map[netip.Prefix]int
 	ways         [][]string // several next hops, or one that is no node
 	wayNumbers   map[string]int
+	// Changes wait by node, since one node's series fit in the CPU's cache and all nodes' do not.
+	waiting      [][]routeChange
+	waitingCount int
+}
+
+type routeChange struct {
+	at                 millis
+	destination, value int32
 }
 
 func newRoutes(p *plan.Plan) routes {
 	r := routes{plan: p, numbers: map[netip.Prefix]int{}, ways: [][]string{}, wayNumbers: map[string]int{}}
+	r.waiting = make([][]routeChange, len(p.Nodes))
 	for node := range p.Nodes {
 		r.destinations = append(r.destinations, Destination{netip.PrefixFrom(address.IPv4(node), 32), node})
 	}
@@ -69,7 +78,21 @@ func (r *routes) take(e evidence.Event) {
 	if e.Kind == evidence.RouteSet {
 		value = r.valueOf(e.Route)
 	}
-	r.set(keyOf(e.Node, r.destination(e.Route.Prefix)), millisOf(e.At), int64(value))
+	const batch = 400_000
+	r.waiting[e.Node] = append(r.waiting[e.Node], routeChange{millisOf(e.At), int32(r.destination(e.Route.Prefix)), int32(value)})
+	if r.waitingCount++; r.waitingCount == batch {
+		r.flush()
+	}
+}
+
+func (r *routes) flush() {
+	for node, changes := range r.waiting {
+		for _, c := range changes {
+			r.set(key{int32(node), c.destination}, c.at, int64(c.value))
+		}
+		r.waiting[node] = changes[:0]
+	}
+	r.waitingCount = 0
 }
 
 func (r *routes) valueOf(route evidence.Route) int {

@@ -78,7 +78,7 @@ func junitOf(s *analysis.Summary) ([]byte, error) {
 	for _, e := range s.Expectations {
 		c := junitCase{Name: Harmless(e.Text)}
 		if !e.Passed {
-			c.Failure = &junitProblem{Harmless(measurement(s, e) + ", expected " + wanted(e)), story.String()}
+			c.Failure = &junitProblem{Harmless(Measurement(s, e) + ", expected " + wanted(e)), story.String()}
 		}
 		suite.Cases = append(suite.Cases, c)
 	}

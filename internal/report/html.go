@@ -21,7 +21,7 @@ import (
 var reportBody string
 
 var reportPage = page.Kind{Body: reportBody, Module: "report.js", Funcs: template.FuncMap{
-	"measurement": measurement, "failure": failureLine,
+	"measurement": Measurement, "failure": failureLine,
 }}
 
 // What a report holds at most. The results folder has the rest.

@@ -38,7 +38,7 @@ func Text(w io.Writer, s *analysis.Summary, dir string) error {
 	}
 	t.failures()
 	for _, e := range s.Expectations {
-		t.row(measurement(s, e), "expected "+wanted(e), map[bool]string{true: "ok", false: "FAILED"}[e.Passed])
+		t.row(Measurement(s, e), "expected "+wanted(e), map[bool]string{true: "ok", false: "FAILED"}[e.Passed])
 	}
 	t.totals()
 	t.convergence()
@@ -160,7 +160,8 @@ func wanted(e analysis.Expectation) string {
 	return strings.TrimSpace(text[len(e.Key):])
 }
 
-func measurement(s *analysis.Summary, e analysis.Expectation) string {
+// Measurement tells what a run measured for an expectation.
+func Measurement(s *analysis.Summary, e analysis.Expectation) string {
 	switch {
 	case e.Key == plan.Reaches && e.Measured == nil:
 		return "the run ended before that time"
@@ -339,4 +340,12 @@ func (t text) agentNotes() {
 	if len(parts) > 0 {
 		t.row("by the agents' own account: " + strings.Join(parts, ", "))
 	}
+}
+
+// FlowName names a flow by its ends, and by its kind unless that is UDP over IPv4.
+func FlowName(f *analysis.Flow) string { return flowName(f.From, f.To, f.Type, f.Family) }
+
+// Setup tells a run's seed, size, length and clock.
+func Setup(s *analysis.Summary) []string {
+	return []string{"seed " + strconv.FormatInt(s.Seed, 10), count(int64(s.Nodes), "node"), lengthOf(s), s.Clock + " clock"}
 }
