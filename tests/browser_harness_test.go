@@ -279,9 +279,9 @@ func (b *browser) drag(from, to pixel) {
 }
 
 // press types keys. Package kb of chromedp names those that are no characters.
-func (b *browser) press(keys string, modifiers ...chromedp.Modifier) {
+func (b *browser) press(keys string) {
 	b.t.Helper()
-	b.do(chromedp.KeyEvent(keys, chromedp.KeyModifiers(modifiers...)))
+	b.do(chromedp.KeyEvent(keys))
 }
 
 // screenshot saves the window as a PNG file.

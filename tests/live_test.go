@@ -62,8 +62,9 @@ func shown[T any](d *desk, args ...string) (rows []T) {
 	return rows
 }
 
-func (d *desk) pings(from, to string) bool {
-	return d.manetbed("exec", from, "--", "ping", "-c1", "-W0.2", to).code == 0
+// aPings pings from the node a.
+func (d *desk) aPings(to string) bool {
+	return d.manetbed("exec", "a", "--", "ping", "-c1", "-W0.2", to).code == 0
 }
 
 func TestALabThatStaysIsSteeredByHand(t *testing.T) {
@@ -71,7 +72,7 @@ func TestALabThatStaysIsSteeredByHand(t *testing.T) {
 		testenv.Tool(t, "ping")
 		d.up(threeInARow)
 		must(t, os.Remove(d.path("s.yaml")))
-		reaches := func() bool { return d.pings("a", "c") }
+		reaches := func() bool { return d.aPings("c") }
 		eventually(t, "a ping by name", reaches)
 		d.manetbed("show", "routes", "a").exits(0, "10.77.0.3/32  b")
 
@@ -139,7 +140,7 @@ func TestExecIsLikeRunningTheCommand(t *testing.T) {
 		dumped := make(chan struct{})
 		go func() { dump = wait(); close(dumped) }()
 		eventually(t, "tcpdump to see a ping", func() bool {
-			d.pings("a", "b")
+			d.aPings("b")
 			select {
 			case <-dumped:
 				return true
@@ -201,7 +202,7 @@ func TestARoutingProcessThatDiesLeavesTheLabUpAndFailsIt(t *testing.T) {
 	d.up(threeInARow)
 	must(t, syscall.Kill(d.process("manetbed-agent b"), syscall.SIGKILL))
 	eventually(t, "start to be accepted", func() bool { return d.manetbed("start", "b").code == 0 })
-	eventually(t, "routes", func() bool { return d.pings("a", "c") })
+	eventually(t, "routes", func() bool { return d.aPings("c") })
 	d.down(1, "killed by SIGKILL")
 }
 

@@ -72,7 +72,7 @@ func TestTheLiveViewSteersALab(t *testing.T) {
 	testenv.Tool(t, "ping")
 	b := newBrowser(t)
 	b.open(d.upWithView(watchedChain, "--out", markup))
-	reaches := func() bool { return d.pings("a", "c") }
+	reaches := func() bool { return d.aPings("c") }
 	eventually(t, "a ping", reaches)
 	b.awaitText("#panel", "a → b → c: there in 2 hops")
 	b.await(`Number(document.getElementById("arrived").textContent) > 0`)

@@ -120,8 +120,8 @@ func TestVehiclesHaveNoRadioWhileAbsent(t *testing.T) {
 	const a, b = `<vehicle id="a" x="0" y="0"/>`, `<vehicle id="b" x="1" y="0"/>`
 	fcd := `<fcd-export><timestep time="0">` + a + `</timestep><timestep time="10">` + a + b + `</timestep><timestep time="20">` + a + `</timestep></fcd-export>`
 	p, _ := withFiles(t, "mobility: {trace: t}", "t", fcd)
-	for at, want := range map[time.Duration]int{9: 0, 10: 2, 19: 2, 20: 0} {
-		equal(t, "links", linkemu.TableAt(p, at*time.Second).Len(), want)
+	for at, want := range map[int]int{9: 0, 10: 2, 19: 2, 20: 0} {
+		equal(t, "links", linkemu.TableAt(p, time.Duration(at)*time.Second).Len(), want)
 	}
 	p, _ = withFiles(t, "mobility: {trace: t, window: 12s..30s}", "t", fcd)
 	equal(t, "links in a window", [2]int{linkemu.TableAt(p, 0).Len(), linkemu.TableAt(p, 8*time.Second).Len()}, [2]int{2, 0})
@@ -131,8 +131,8 @@ func TestVehiclesHaveNoRadioWhileAbsent(t *testing.T) {
 
 func TestLinksAreReplayed(t *testing.T) {
 	const log = "time,from,to,rssi\n0,a,b,-60\n0,b,a,-95\n10,a,b,-91\n20,a,b,-70\n20,b,a,-80\n"
-	signals := func(p *plan.Plan, at time.Duration) (both [2]DBm) {
-		table := linkemu.TableAt(p, at*time.Second)
+	signals := func(p *plan.Plan, at int) (both [2]DBm) {
+		table := linkemu.TableAt(p, time.Duration(at)*time.Second)
 		for from := range both {
 			if _, up := table.Link(from, 1-from); up {
 				both[from] = table.Signal(from, 1-from)
@@ -141,7 +141,7 @@ func TestLinksAreReplayed(t *testing.T) {
 		return both
 	}
 	p, _ := withFiles(t, "topology: {file: t}\nevents: [{at: 15s, cut: [b, a], one_way: true}, {at: 30s, restore: [b, a], one_way: true}]", "t", log)
-	for at, want := range map[time.Duration][2]DBm{0: {-60, 0}, 10: {0, 0}, 20: {-70, 0}, 30: {-70, -80}} {
+	for at, want := range map[int][2]DBm{0: {-60, 0}, 10: {0, 0}, 20: {-70, 0}, 30: {-70, -80}} {
 		equal(t, "signals", signals(p, at), want)
 	}
 	p, _ = withFiles(t, "topology: {file: t, window: 15s..25s}\nradio: {sensitivity: -93dBm}", "t", log)

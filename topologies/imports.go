@@ -153,7 +153,7 @@ func siblingOf(file string) func(ending string) ([]byte, error) {
 		name := strings.TrimSuffix(file, ".gz")
 		name = strings.TrimSuffix(name, filepath.Ext(name)) + ending
 		if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
-			return nil, nil //nolint:nilerr // a sibling need not exist
+			return nil, nil // a sibling need not exist
 		}
 		source, err := os.Open(name)
 		if err != nil {

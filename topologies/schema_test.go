@@ -87,7 +87,7 @@ func TestSchemaAcceptsScenariosAsWrittenAndAsSaved(t *testing.T) {
 func TestSchemaRefusesTyposAsLoadingDoes(t *testing.T) {
 	check := schemaCheck(t)
 	texts := []string{
-		"nodes: [{nmae: a}]", "nodes: {name: a}", "nodes: [{name: a, position: [1]}]", "nodes: [{name: a, count: many}]",
+		"nodes: [{nayme: a}]", "nodes: {name: a}", "nodes: [{name: a, position: [1]}]", "nodes: [{name: a, count: many}]",
 		"routing: {protocol: olsr}\nnodes: [{name: a, routing: {metrc: etx}}]", "routing: {command: x}\nnodes: [{name: a, routing: {metric: etx}}]",
 	}
 	for _, slip := range []string{

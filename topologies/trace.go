@@ -143,7 +143,7 @@ func (r *resolver) readTraces() {
 		}
 	}
 	for _, t := range all {
-		if t.fitting.projection = t.Source.projection(t.imported, corner); !t.Epoch.IsZero() {
+		if t.projection = t.Source.projection(t.imported, corner); !t.Epoch.IsZero() {
 			t.offset = min(t.Epoch.Sub(zero), formats.MaxSeconds*time.Second)
 		}
 		t.written.Dimensions = cmp.Or(t.written.Dimensions, t.Dimensions)

@@ -88,8 +88,8 @@ func TestPacketsThatLookAlikeAreCountedByTheirTimes(t *testing.T) {
 	same := udp("fd00::1", "fd00::99", 0, "always the same")
 	for gap, want := range map[time.Duration]int64{300 * time.Millisecond: 4, 10 * time.Millisecond: 1} {
 		var n network
-		for i := range time.Duration(4) {
-			n.route(i*gap, same, untilExpiry([]int{0}, []int{1, 2})...)
+		for i := range 4 {
+			n.route(time.Duration(i)*gap, same, untilExpiry([]int{0}, []int{1, 2})...)
 		}
 		s := analyze(t, n.files(t, linkEthernet, 0, 1, 2)...)
 		equal(t, "loop packets", *s.Totals.LoopPackets, want)

@@ -89,7 +89,7 @@ func (p Plot) SVG() ([]byte, error) {
 	page := vgsvg.New(wide+legendWidth, high)
 	whole := draw.New(page)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	canvas.Draw(draw.Crop(whole, margin, -legendWidth-margin, margin, -margin))
 	legend.Draw(draw.Crop(whole, wide+margin, 0, 0, -4*margin))
 	var svg bytes.Buffer

@@ -5,10 +5,9 @@ import "math"
 // curve records samples of a quantity as few points, between which straight lines stay within a
 // tolerance of every sample.
 type curve struct {
-	series    *series
-	history   *history
-	tolerance float64
-	started   bool
+	series  *series
+	history *history
+	started bool
 	// The last sample, unless it is a point already, and the slopes from the last point that suit those before it.
 	pending   bool
 	at        millis
@@ -16,14 +15,17 @@ type curve struct {
 	low, high float64
 }
 
-func newCurve(h *history, k key, tolerance float64) *curve {
-	return &curve{series: h.of(k), history: h, tolerance: tolerance}
+// tolerance is one unit of the values: a centimetre, or a tenth of a dB.
+const tolerance = 1
+
+func newCurve(h *history, k key) *curve {
+	return &curve{series: h.of(k), history: h}
 }
 
 func (c *curve) add(at millis, value int64) {
 	if c.pending {
 		span, rise := float64(c.at-c.series.at), float64(c.value-c.series.value)
-		c.low, c.high = max(c.low, (rise-c.tolerance)/span), min(c.high, (rise+c.tolerance)/span)
+		c.low, c.high = max(c.low, (rise-tolerance)/span), min(c.high, (rise+tolerance)/span)
 		if slope := float64(value-c.series.value) / float64(at-c.series.at); at == c.at || slope < c.low || slope > c.high {
 			c.flush()
 		}

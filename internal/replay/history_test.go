@@ -32,7 +32,7 @@ func joined(s *series, at millis) float64 {
 func TestACurveStaysWithinItsTolerance(t *testing.T) {
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		c, samples := newCurve(&history{}, key{}, 1), map[millis]int64{}
+		c, samples := newCurve(&history{}, key{}), map[millis]int64{}
 		value, slope := 1000*random.NormFloat64(), 0.0
 		for at := millis(0); at < 30_000; at += 100 {
 			switch random.IntN(40) {

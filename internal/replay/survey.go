@@ -64,7 +64,7 @@ func (r *Recorder) survey(end millis, samples int, closely map[key][]span) *surv
 	p := r.plan
 	s := &survey{table: linkemu.NewTable(p), step: stepFor(int64(len(p.Nodes))*end, samples, finestStep)}
 	for node := range p.Nodes {
-		s.axes = append(s.axes, [2]*curve{newCurve(&s.positions, keyOf(node, 0), 1), newCurve(&s.positions, keyOf(node, 1), 1)})
+		s.axes = append(s.axes, [2]*curve{newCurve(&s.positions, keyOf(node, 0)), newCurve(&s.positions, keyOf(node, 1))})
 		s.off.set(keyOf(node, 0), 0, flag(p.Nodes[node].Absent))
 	}
 	if p.Geometric {
@@ -121,7 +121,7 @@ func (s *survey) watch(links *history, end millis, samples int, closely map[key]
 	for pair, spans := range byPair {
 		spans = merged(spans)
 		for _, k := range [...]key{pair, {pair.b, pair.a}} {
-			c := newCurve(&s.signals, k, 1)
+			c := newCurve(&s.signals, k)
 			for _, when := range spans {
 				s.watches, total = append(s.watches, &watch{k, when, len(closely[pair]) > 0, c}), total+when.until-when.from
 			}

@@ -41,11 +41,12 @@ func (s *Sweep) Run(ctx context.Context, f *Folder, o Options) error {
 	var todo []int
 	unkept, unreported := 0, 0
 	for _, record := range records {
-		if record.Status == Missing || o.Retry && !record.Status.Counts() {
+		switch {
+		case record.Status == Missing || o.Retry && !record.Status.Counts():
 			todo = append(todo, record.Run)
-		} else if o.Reports && record.Totals != nil && !exists(filepath.Join(f.RunDir(record.Run), evidence.ReportFile)) {
+		case o.Reports && record.Totals != nil && !exists(filepath.Join(f.RunDir(record.Run), evidence.ReportFile)):
 			unreported++
-		} else if o.Keep && !exists(f.RunDir(record.Run)) {
+		case o.Keep && !exists(f.RunDir(record.Run)):
 			unkept++
 		}
 	}

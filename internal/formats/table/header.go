@@ -156,5 +156,5 @@ func (h *header) unused() formats.Names {
 
 // isRepeatedBy finds the header again, as in files that were joined.
 func (h *header) isRepeatedBy(cells row) bool {
-	return slices.EqualFunc(h.titles, cells, func(title, cell string) bool { return strings.EqualFold(title, cell) })
+	return slices.EqualFunc(h.titles, cells, strings.EqualFold)
 }

@@ -64,7 +64,7 @@ export function histogram(label, bars) {
  * @returns {{element: Element, update: (time: number) => void}}
  */
 export function signalChart(traces, from, until) {
-  const width = 340, height = 120, left = 40, right = width - 10, bottom = height - 18;
+  const width = 340, height = 120, left = 40, right = width - 20, bottom = height - 18;
   let low = Infinity, high = -Infinity;
   for (const [, dBm] of traces.flatMap((trace) => trace.points)) if (!Number.isNaN(dBm)) [low, high] = [Math.min(low, dBm), Math.max(high, dBm)];
   if (low > high || until <= from) return { element: html("p", { class: "faint" }, "No signal was measured."), update: () => {} };

@@ -124,7 +124,7 @@ export class Panel {
       state === OFF && html("p", { class: "bad" }, "Its radio is off."),
       state === STOPPED && html("p", { class: "bad" }, "Its routing process is stopped."),
       html("h3", {}, `${count(neighbours.length, "neighbour")} at ${moment(time)}`),
-      neighbours.length > 0 && table(["node", "hears it", "is heard"], neighbours.map((other) =>
+      neighbours.length > 0 && table(["node", "from it", "to it"], neighbours.map((other) =>
         [button("plain", () => this.choose({ link: [node, other] }), run.names[other]), heard(other, node), heard(node, other)])),
       html("h3", {}, partial ? "Routes, to the worst incidents' destinations only" : count(routes.length, "route")),
       routes.length > 0 && table(["to", "next hop", "leads"], routes.slice(0, MOST_ROUTES).map((series) => {
