@@ -18,7 +18,7 @@ func BenchmarkHunt(b *testing.B) {
 		cmd := d.command("hunt", "rssi-lmr", "--expect", "loop_packets == 0", "--seeds", fmt.Sprintf("%d..1000", next), "--out", fmt.Sprint("case", i), "--json")
 		began := time.Now()
 		result := huntResult(d.start(cmd)().exits(1))
-		wall, cpu = append(wall, time.Since(began).Seconds()), append(cpu, (cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds())
+		wall, cpu = append(wall, time.Since(began).Seconds()), append(cpu, cpuSeconds(cmd))
 		nodes, next = append(nodes, float64(result.Minimal.Nodes)), result.Found.Seed+1
 		fmt.Printf("seed %d: %s, in %.1f s and %.1f s of CPU\n", result.Found.Seed, result.Minimal.Size(), wall[i], cpu[i])
 	}

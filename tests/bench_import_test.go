@@ -80,7 +80,7 @@ func BenchmarkImport(b *testing.B) {
 				cmd := d.command("inspect", name)
 				d.start(cmd)().exits(0, fmt.Sprintf(": %d nodes", tracedNodes))
 				megabytes[name] = max(megabytes[name], float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6)
-				return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+				return cpuSeconds(cmd)
 			}
 		}
 		m := medians(3, load("small"), load("large"))

@@ -6,56 +6,32 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"runtime"
+	"os/exec"
+	"path/filepath"
 	"slices"
-	"syscall"
 	"testing"
-	"time"
-
-	"github.com/manetbed/manetbed/internal/protocols"
-	"github.com/manetbed/manetbed/internal/replay"
-	"github.com/manetbed/manetbed/internal/report"
-	"github.com/manetbed/manetbed/internal/results"
-	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/topologies"
 )
 
-func ownCPUSeconds(b *testing.B) float64 {
-	var usage syscall.Rusage
-	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
-}
-
-// runInProcess tells the CPU time of a virtual run into "out", with or without recording and report.
-func (d *desk) runInProcess(b *testing.B, source string, reported bool) float64 {
-	scenario, err := topologies.Load(source, topologies.Options{Protocols: protocols.Options()})
-	must(b, err)
-	must(b, os.RemoveAll(d.path("out")))
-	folder, err := results.Claim(d.path("out"), scenario, "virtual")
-	must(b, err)
-	defer folder.Close()
-	plan, config := scenario.Plan(), sim.Config{Agents: protocols.Agents()}
-	runtime.GC()
-	began := ownCPUSeconds(b)
-	var recorder *replay.Recorder
-	if reported {
-		recorder = replay.New(plan)
-		config.Observer = recorder
-	}
-	summary, err := sim.RunInFolder(b.Context(), plan, folder.Path, config)
-	must(b, err)
-	if reported {
-		must(b, report.Write(folder.Path, summary, recorder))
-	}
-	return ownCPUSeconds(b) - began
-}
-
-// reportCost leaves the report in "out".
+// reportCost makes a run with its report and one without at the same time. In turn, they would differ
+// more by the host's other guests than by the report. It leaves the last report in "out".
 func (d *desk) reportCost(b *testing.B, what, source string, rounds int) figure {
-	cost := medians(rounds,
-		func() float64 { return d.runInProcess(b, source, false) },
-		func() float64 { return d.runInProcess(b, source, true) })
-	run, extra := cost[0], cost[1]-cost[0]
+	sweep := func(out, keep string) *exec.Cmd {
+		must(b, os.RemoveAll(d.path(out)))
+		return d.command("sweep", source, "--virtual", "--seeds", "1", keep, "--out", out)
+	}
+	var runs, extras []float64
+	for range rounds {
+		bare, reported := sweep("bare", "--keep"), sweep("reported", "--reports")
+		waitForBare := d.start(bare)
+		d.start(reported)().exits(0)
+		waitForBare().exits(0)
+		runs, extras = append(runs, cpuSeconds(bare)), append(extras, cpuSeconds(reported)-cpuSeconds(bare))
+	}
+	kept, err := filepath.Glob(d.path("reported/runs/*"))
+	must(b, err)
+	equal(b, "kept runs", len(kept), 1)
+	must(b, os.Rename(kept[0], d.path("out")))
+	run, extra := percentile(runs, 50), percentile(extras, 50)
 	return figure{"CPU time to record and write the report, " + what, fmt.Sprintf("%.0f ms", 1000*extra), fmt.Sprintf("the run without: %.0f ms", 1000*run),
 		ratio(extra, run), "under a tenth, or 200 ms", extra < max(run/10, 0.2)}
 }
@@ -101,7 +77,7 @@ func BenchmarkReport(b *testing.B) {
 func measureLargeReport(b *testing.B, protocol string) {
 	d, small, what := newDesk(b), newDesk(b), "250 nodes for 10 minutes, "+protocol
 	d.write("s.yaml", crowd(250, "10m", "{protocol: "+protocol+"}")+"flows: [{random: 20, rate: 4pps, size: 512, start: 30s}]")
-	cost := d.reportCost(b, what, d.path("s.yaml"), map[string]int{"olsr": 1, "aodv": 5}[protocol])
+	cost := d.reportCost(b, what, d.path("s.yaml"), map[string]int{"olsr": 3, "aodv": 5}[protocol])
 	small.runNamed("demo", "--virtual").exits(0)
 	demo := small.openReport().measure()
 	r := d.openReport()

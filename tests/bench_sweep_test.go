@@ -5,6 +5,7 @@ package tests
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -30,17 +31,19 @@ func BenchmarkSweepCores(b *testing.B) {
 		}
 	}
 	d := newDesk(b)
-	timed := func(cores []string) (seconds float64, runs string) {
+	var tables []string
+	timed := func(cores []string) float64 {
 		must(b, os.RemoveAll(d.path("out")))
 		cmd := d.command("sweep", "rssi-lmr", "--virtual", "--vary", "routing.stretch=1.01,1.05,1.1", "--seeds", "1..16", "--set", "expect=[]", "--out", "out")
 		cmd.Path, cmd.Args = taskset, append([]string{taskset, "-c", strings.Join(cores, ",")}, cmd.Args...)
 		began := time.Now()
 		d.start(cmd)().exits(0)
-		return time.Since(began).Seconds(), d.read("out/runs.csv")
+		tables = append(tables, d.read("out/runs.csv"))
+		return time.Since(began).Seconds()
 	}
-	one, onOne := timed(cores[:1])
-	two, onTwo := timed(cores)
-	equal(b, "runs.csv", onTwo, onOne)
+	seconds := medians(5, func() float64 { return timed(cores[:1]) }, func() float64 { return timed(cores) })
+	one, two := seconds[0], seconds[1]
+	equal(b, "different runs.csv", len(slices.Compact(tables)), 1)
 	figures = append(figures, figure{"a virtual sweep of 48 runs on two cores", fmt.Sprintf("%.2f runs/s", 48/two),
 		fmt.Sprintf("one core: %.2f runs/s", 48/one), ratio(one, two), "at least 1.8", one >= 1.8*two})
 }

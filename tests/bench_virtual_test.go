@@ -14,8 +14,7 @@ func (d *desk) virtualCost(scenario string) (microseconds, megabytes float64) {
 	d.write("s.yaml", scenario)
 	cmd := d.command("run", "s.yaml", "--virtual", "--out", "out")
 	d.start(cmd)().exits(0)
-	spent := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
-	return spent.Seconds() * 1e6 / float64(d.summary().Fidelity.Frames), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+	return cpuSeconds(cmd) * 1e6 / float64(d.summary().Fidelity.Frames), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
 }
 
 // crowd keeps 30 nodes to the square kilometre.

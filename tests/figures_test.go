@@ -4,6 +4,7 @@ package tests
 
 import (
 	"fmt"
+	"os/exec"
 	"slices"
 )
 
@@ -47,4 +48,8 @@ func medians(rounds int, measures ...func() float64) []float64 {
 		result[i] = percentile(samples[i], 50)
 	}
 	return result
+}
+
+func cpuSeconds(cmd *exec.Cmd) float64 {
+	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 }
