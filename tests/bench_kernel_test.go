@@ -18,9 +18,9 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/internal/testenv"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // thousandLinks joins each of 100 nodes to the next five. n0 and n1 come last, as the worst case for

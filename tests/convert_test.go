@@ -13,10 +13,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // everyModel has two nodes or more of each mobility model, with jumps and with moves by event.

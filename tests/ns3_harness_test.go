@@ -15,11 +15,11 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/linkemu/air"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/testenv"
-	"github.com/manetbed/manetbed/linkemu"
-	"github.com/manetbed/manetbed/linkemu/air"
 	"github.com/manetbed/manetbed/topologies"
 )
 

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/testenv"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // testLab has two WLANs on one spot, with a cable between them, and a host on a cable.

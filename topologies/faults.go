@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/seeded"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // Fault is a seeded, random series of link flaps, restarts or partitions.

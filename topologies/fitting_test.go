@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // withFiles loads s.yaml among some files, given as name and text in turn, and returns the warnings too.

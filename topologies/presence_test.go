@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 func absentees(p *plan.Plan) (names []string) {

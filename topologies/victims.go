@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // A survey goes through the run with the links that there would be if nothing were ever cut or

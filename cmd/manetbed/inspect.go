@@ -5,9 +5,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 func inspectCommand() *cli.Command {

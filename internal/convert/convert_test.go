@@ -11,10 +11,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/topologies"
 )
 

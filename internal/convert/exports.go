@@ -10,11 +10,11 @@ import (
 
 	"github.com/manetbed/manetbed/internal/explicit"
 	"github.com/manetbed/manetbed/internal/formats/export"
+	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/linkemu"
-	"github.com/manetbed/manetbed/linkemu/mobility"
 	"github.com/manetbed/manetbed/topologies"
 )
 

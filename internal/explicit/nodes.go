@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu/mobility"
 	"github.com/manetbed/manetbed/topologies"
 )
 

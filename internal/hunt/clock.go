@@ -6,8 +6,8 @@ import (
 	"sort"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu/mobility"
 	"github.com/manetbed/manetbed/topologies"
 )
 

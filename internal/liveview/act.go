@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/topologies"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // BenchmarkFrame sets a frame's longest hold on the link table against that of manetbed show links.

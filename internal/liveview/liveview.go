@@ -14,8 +14,8 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/topologies"
 )
 

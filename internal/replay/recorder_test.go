@@ -12,9 +12,9 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/topologies"
 )
 

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // The evidence holds no position and no signal, since both follow from the plan. A survey plays the

@@ -8,9 +8,9 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu/air"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/seeded"
-	"github.com/manetbed/manetbed/linkemu/air"
 	"github.com/manetbed/manetbed/nodeagent"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu/air"
 	"github.com/manetbed/manetbed/internal/packet"
-	"github.com/manetbed/manetbed/linkemu/air"
 )
 
 const everyone = -1 // as a next hop

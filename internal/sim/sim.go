@@ -10,10 +10,10 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/linkemu/air"
 	"github.com/manetbed/manetbed/internal/oracle"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
-	"github.com/manetbed/manetbed/linkemu/air"
 	"github.com/manetbed/manetbed/nodeagent"
 )
 

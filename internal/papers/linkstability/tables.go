@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/steadiness"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 // recomputeTables adds Tables II to VI, ours beside the paper's, and their claims.

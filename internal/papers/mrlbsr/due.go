@@ -1,8 +1,8 @@
 package mrlbsr
 
 import (
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // loopsDue is how many LREQs a flood returns if nothing limits it. Among the nodes that the source

@@ -15,11 +15,11 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/linkemu/air"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/sockets"
-	"github.com/manetbed/manetbed/linkemu"
-	"github.com/manetbed/manetbed/linkemu/air"
 	"github.com/manetbed/manetbed/orchestrator/internal/clock"
 	"github.com/manetbed/manetbed/orchestrator/internal/node"
 	"github.com/manetbed/manetbed/orchestrator/internal/punctual"

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/oracle"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 	"github.com/manetbed/manetbed/orchestrator/internal/clock"
 	"github.com/manetbed/manetbed/orchestrator/internal/watch"
 )

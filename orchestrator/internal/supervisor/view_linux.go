@@ -8,8 +8,8 @@ import (
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/lifeline"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/liveview"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // newView must come before the first route and the first process, of which the view takes note.

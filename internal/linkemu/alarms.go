@@ -4,7 +4,7 @@ import (
 	"container/heap"
 	"time"
 
-	"github.com/manetbed/manetbed/linkemu/mobility"
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
 )
 
 // alarms holds one time for each node, in a heap with the earliest on top.

@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/mobility"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 func crowd(count int, width, height units.Metres, m plan.Mobility) *plan.Plan {

@@ -5,9 +5,9 @@ package air
 import (
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // Medium is the air between the nodes. Its times may have any origin: it never compares them with

@@ -3,9 +3,9 @@ package radio_test
 import (
 	"testing"
 
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 func TestWallsAddUp(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // graph has as many directed links as asked, all of one quality. The first is from node 0 to node 1.

@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/seeded"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/wifi"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // longAgo is before any time of a caller's, and far from overflowing.

@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/linkemu/air"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu"
-	"github.com/manetbed/manetbed/linkemu/air"
 )
 
 func TestIdealLosesWeakFrames(t *testing.T) {

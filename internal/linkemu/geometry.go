@@ -4,10 +4,10 @@ import (
 	"math"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/mobility"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 // leashShare is how far a node may go between two surveys, as a share of the greatest reach. A longer

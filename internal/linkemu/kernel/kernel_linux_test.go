@@ -15,10 +15,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/sockets"
 	"github.com/manetbed/manetbed/internal/testenv"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 const (

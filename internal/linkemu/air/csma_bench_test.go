@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/wifi"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // BenchmarkChannel is the cost of one broadcast among 30 nodes a square kilometre, each of which sends

@@ -8,12 +8,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu"
-	"github.com/manetbed/manetbed/linkemu/mobility"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 // walkers has about as many neighbours a node at any count.

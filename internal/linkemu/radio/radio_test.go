@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 var usual = plan.Radio{Range: 250, Sensitivity: -85, Gain: 1, Frequency: 2.4e9}

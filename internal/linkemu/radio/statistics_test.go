@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 func near(t *testing.T, what string, got, want, tolerance float64) {

@@ -6,8 +6,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 const (

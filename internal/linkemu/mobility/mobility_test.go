@@ -6,11 +6,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu/mobility"
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/track"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/mobility"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 func walker(side units.Metres, slowest, fastest units.Speed) *plan.Plan {

@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/seeded"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // longestWait, 73 years, keeps the slowest rate from overflowing a time.

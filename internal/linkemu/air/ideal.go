@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 // Ideal is a medium of independent directed links, with no contention and no acknowledgements. Its

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/wifi"
-	"github.com/manetbed/manetbed/linkemu"
 )
 
 const (

@@ -3,9 +3,9 @@ package linkemu
 import (
 	"math"
 
+	"github.com/manetbed/manetbed/internal/linkemu/radio"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/linkemu/radio"
 )
 
 // wallMargin is well above the rounding in a distance to a wall, at any coordinate of a scenario.
