@@ -5,8 +5,9 @@ GOLANGCI_LINT ?= golangci-lint
 ACTIONLINT ?= actionlint
 TESTFLAGS ?=
 BENCH ?= .
+SOAK ?= 30m
 
-.PHONY: build demo test test-vm bench lint lint-js screenshot clean
+.PHONY: build demo test test-vm bench soak lint lint-js screenshot clean
 
 build:
 	go build -trimpath -o $(BINARY) ./cmd/manetbed
@@ -25,6 +26,10 @@ test-vm:
 
 bench:
 	go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 60m ./tests
+
+# 100 moving nodes under random faults: memory and descriptors must stay flat.
+soak:
+	go test -run '^$$' -bench '^BenchmarkSoak$$' -benchtime 1x -timeout 0 ./tests -soak $(SOAK)
 
 screenshot:
 	go test -run '^TestReportScreenshot$$' -count=1 -v ./tests -screenshot "$(CURDIR)/docs/report.png"
