@@ -36,16 +36,18 @@ type EventKind string
 
 // The kinds of event, with the fields that each uses.
 const (
-	LinkUp       EventKind = "link-up"       // Node to Peer; the links of time zero are logged too
-	LinkDown     EventKind = "link-down"     // Node to Peer
-	RouteSet     EventKind = "route-set"     // Node, Route: now the route in force for that prefix
-	RouteRemoved EventKind = "route-removed" // Node, Route.Prefix
-	RouteGap     EventKind = "route-gap"     // Node: changes were lost, and the table was read again
-	ProcessStart EventKind = "process-start" // Node, Text: its routing process
-	ProcessStop  EventKind = "process-stop"  // Node, Text: its routing process, stopped on purpose
-	ProcessDeath EventKind = "process-death" // Node, Text: its routing process ended by itself
-	AgentNote    EventKind = "agent-note"    // Node, Peer, Text: what an agent says that it did about another node
-	Scripted     EventKind = "scripted"      // Node, Text: an event of the scenario
+	LinkUp        EventKind = "link-up"        // Node to Peer; the links of time zero are logged too
+	LinkDown      EventKind = "link-down"      // Node to Peer
+	RouteSet      EventKind = "route-set"      // Node, Route: now the route in force for that prefix
+	RouteRemoved  EventKind = "route-removed"  // Node, Route.Prefix
+	RouteGap      EventKind = "route-gap"      // Node: changes were lost, and the table was read again
+	ProcessStart  EventKind = "process-start"  // Node, Text: its routing process
+	ProcessStop   EventKind = "process-stop"   // Node, Text: its routing process, stopped on purpose
+	ProcessDeath  EventKind = "process-death"  // Node, Text: its routing process ended by itself
+	InterfaceDown EventKind = "interface-down" // Node: a program took its interface down
+	InterfaceUp   EventKind = "interface-up"   // Node: and up again
+	AgentNote     EventKind = "agent-note"     // Node, Peer, Text: what an agent says that it did about another node
+	Scripted      EventKind = "scripted"       // Node, Text: an event of the scenario
 )
 
 // Event is a change in the lab.
@@ -116,6 +118,8 @@ type Run struct {
 	Timing          Timing    `json:"timing"`
 	Fidelity        Fidelity  `json:"fidelity"`
 	Failures        []Failure `json:"failures"`
+	// Warnings is what the user should know, though it changes no verdict.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Format is the version of the results folder.

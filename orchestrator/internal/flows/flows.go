@@ -93,22 +93,31 @@ func (f *Flows) Counts() (due, arrived int64) {
 }
 
 // Drain waits for the last packets, until all have arrived. It gives the rest up once none was sent
-// or has arrived for patience, or for a second if the medium has run empty since.
-func (f *Flows) Drain(patience time.Duration, mediumIsEmpty func() bool, stop <-chan struct{}) {
+// or has arrived for patience, or for a second if the medium has run empty since. It returns
+// the longest that the host kept it waiting, since a frozen lab loses its patience too.
+func (f *Flows) Drain(patience time.Duration, mediumIsEmpty func() bool, stop <-chan struct{}) (stall time.Duration) {
 	const poll, heldByNodes = 5 * time.Millisecond, time.Second
 	const surelyEmpty = 3 // polls in a row: a packet on its way through a node is in no link for a moment
 	var emptyAt time.Duration
+	looked := f.clock.Now()
+	look := func() time.Duration {
+		now := f.clock.Now()
+		stall, looked = max(stall, now-looked-poll), now
+		return now
+	}
 	for empty := 0; f.arrived.Load() < f.due.Load()-f.refused.Load(); {
-		now, last := f.clock.Now(), time.Duration(f.lastActivity.Load())
+		now, last := look(), time.Duration(f.lastActivity.Load())
 		if empty++; !mediumIsEmpty() {
 			empty = 0
 		} else if empty >= surelyEmpty {
 			emptyAt = now
 		}
 		if now-last > patience || now-last > heldByNodes && emptyAt > last || !f.clock.SleepUntil(now+poll, stop) {
-			return
+			break
 		}
 	}
+	look()
+	return stall
 }
 
 // Close ends receiving. It tells how many packets reached a node but overflowed our socket, and how

@@ -8,6 +8,7 @@ package jobs
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"strconv"
@@ -52,11 +53,16 @@ type Reaper struct {
 	mu      sync.Mutex
 	running map[int]*Job    // by the first process, while that lives
 	living  map[uint64]*Job // by mark, until gone
+	proc    *os.File        // held open: a job must not seem gone because descriptors have run out
 }
 
 // NewReaper starts reaping.
-func NewReaper() *Reaper {
-	r := &Reaper{running: map[int]*Job{}, living: map[uint64]*Job{}}
+func NewReaper() (*Reaper, error) {
+	proc, err := os.Open("/proc")
+	if err != nil {
+		return nil, err
+	}
+	r := &Reaper{running: map[int]*Job{}, living: map[uint64]*Job{}, proc: proc}
 	deaths := make(chan os.Signal, 1)
 	signal.Notify(deaths, unix.SIGCHLD)
 	go func() {
@@ -64,7 +70,7 @@ func NewReaper() *Reaper {
 			r.reap()
 		}
 	}()
-	return r
+	return r, nil
 }
 
 // Start starts a program in a session of its own.
@@ -116,7 +122,7 @@ func (r *Reaper) reap() {
 		return
 	}
 	// A process that forks and exits during one listing can slip through it, but hardly through two.
-	first, second := processesByMark(), processesByMark()
+	first, second := r.processesByMark(), r.processesByMark()
 	for mark, job := range r.living {
 		if r.running[job.pid] != job && len(first[mark])+len(second[mark]) == 0 {
 			delete(r.living, mark)
@@ -135,12 +141,14 @@ func markOf(process string) uint64 {
 	return stat.Ino
 }
 
-func processesByMark() map[uint64][]int {
+// processesByMark needs mu.
+func (r *Reaper) processesByMark() map[uint64][]int {
 	byMark := map[uint64][]int{}
-	entries, _ := os.ReadDir("/proc")
-	for _, entry := range entries {
-		if pid, err := strconv.Atoi(entry.Name()); err == nil {
-			mark := markOf(entry.Name())
+	_, _ = r.proc.Seek(0, io.SeekStart)
+	names, _ := r.proc.Readdirnames(0)
+	for _, name := range names {
+		if pid, err := strconv.Atoi(name); err == nil {
+			mark := markOf(name)
 			byMark[mark] = append(byMark[mark], pid)
 		}
 	}
@@ -199,7 +207,7 @@ func (j *Job) signalAll(signal unix.Signal) {
 	if j.reaper.running[j.pid] == j && markOf(strconv.Itoa(j.pid)) != j.mark {
 		_ = unix.Kill(-j.pid, signal) // it has made namespaces of its own
 	}
-	for _, pid := range processesByMark()[j.mark] {
+	for _, pid := range j.reaper.processesByMark()[j.mark] {
 		_ = unix.Kill(pid, signal) // it may have ended since the listing
 	}
 }

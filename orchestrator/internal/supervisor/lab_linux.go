@@ -113,9 +113,10 @@ func (l *lab) run(tell func(lifeline.Status)) error {
 	playing.Wait()
 	l.end()
 	crossing := l.slowestCrossing()
-	l.flows.Drain(l.plan.Patience(crossing), l.backend.IsEmpty, l.draining.Done())
+	stall := l.flows.Drain(l.plan.Patience(crossing), l.backend.IsEmpty, l.draining.Done())
 	l.hurry()
 	reporting.Wait()
+	l.account.Fidelity.LateMaxMs = milliseconds(stall)
 	if crossing > l.plan.SlowestCrossing() {
 		l.account.SlowestCrossing = crossing.Seconds()
 	}
@@ -126,7 +127,7 @@ func (l *lab) run(tell func(lifeline.Status)) error {
 // report keeps the command and the disk up to date.
 func (l *lab) report(tell func(lifeline.Status)) {
 	if err := evidence.WriteRun(l.spec.Results, l.account); err != nil {
-		l.fail(err)
+		l.fail(fmt.Errorf("writing the results: %w", err))
 	}
 	for at := time.Duration(0); l.clock.SleepUntil(at, l.draining.Done()); at += statusInterval {
 		tell(l.status())
@@ -156,6 +157,8 @@ func (l *lab) finish(ended time.Duration, tell func(lifeline.Status)) error {
 	flowDrops, flowsLate := l.flows.Close()
 	written := l.evidence.Close()
 	failures, agentDrops := l.processes.close()
+	warnings, logged := l.processes.closeLogs()
+	l.account.Warnings = warnings
 	fidelity.Frames, fidelity.CaptureDrops = carried.frames, carried.captureDrops
 	fidelity.TestbedDrops = carried.drops + flowDrops + agentDrops
 	for _, late := range []*clock.Lateness{carried.late, flowsLate, &l.links.late, l.links.plumber.close()} {
@@ -168,11 +171,11 @@ func (l *lab) finish(ended time.Duration, tell func(lifeline.Status)) error {
 	if written != nil && l.fault == nil {
 		l.fault = fmt.Errorf("writing the results: %w", written)
 	}
-	l.fault = cmp.Or(l.fault, closing)
+	l.fault = cmp.Or(l.fault, logged, closing)
 	l.account.Ended, l.account.Interrupted = l.fault == nil, l.interrupted.Load()
 	l.account.Seconds, l.account.Failures = ended.Seconds(), failures
-	if err := evidence.WriteRun(l.spec.Results, l.account); l.fault == nil {
-		return err
+	if err := evidence.WriteRun(l.spec.Results, l.account); err != nil && l.fault == nil {
+		return fmt.Errorf("writing the results: %w", err)
 	}
 	return l.fault
 }

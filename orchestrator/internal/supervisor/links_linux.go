@@ -2,6 +2,7 @@ package supervisor
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
@@ -21,11 +22,12 @@ type links struct {
 	oracle  *oracle.Oracle
 	plumber *plumber
 	late    clock.Lateness
+	down    []atomic.Bool // by node: a program has taken its interface down
 }
 
 func newLinks(l *lab) *links {
 	table := linkemu.TableAt(l.plan, 0)
-	return &links{lab: l, table: table, oracle: oracle.New(l.plan, table), plumber: newPlumber(l)}
+	return &links{lab: l, table: table, oracle: oracle.New(l.plan, table), plumber: newPlumber(l), down: make([]atomic.Bool, len(l.plan.Nodes))}
 }
 
 // start publishes the links of time zero, and returns when the nodes are ready to use them.
@@ -92,6 +94,11 @@ func (k *links) workFor(changes []linkemu.Change) plumbing {
 // interfaceChanged follows what programs in a node do to its interface. One that makes it
 // promiscuous, as tcpdump does, asks to overhear.
 func (k *links) interfaceChanged(node int, state watch.Interface) {
+	if wasDown := k.down[node].Swap(!state.Up); wasDown && state.Up {
+		k.lab.record(evidence.Event{Kind: evidence.InterfaceUp, Node: node})
+	} else if !wasDown && !state.Up {
+		k.lab.record(evidence.Event{Kind: evidence.InterfaceDown, Node: node})
+	}
 	k.lab.backend.Follow(node, state.Up, state.Promiscuous)
 	k.plumber.submit(plumbing{asked: k.lab.clock.Now(), toggled: &toggle{node, state.Up}})
 }

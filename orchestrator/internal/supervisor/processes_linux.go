@@ -10,6 +10,7 @@ import (
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/orchestrator/internal/jobs"
+	"github.com/manetbed/manetbed/orchestrator/internal/logs"
 )
 
 // stopGrace is how long a program has between SIGTERM and SIGKILL.
@@ -20,6 +21,7 @@ type processes struct {
 	lab    *lab
 	reaper *jobs.Reaper
 	agents *agentReports
+	logs   *logs.Logs
 	nodes  []nodeProcesses
 
 	lock     sync.Mutex
@@ -46,8 +48,12 @@ type routingProcess struct {
 }
 
 func newProcesses(l *lab) (*processes, error) {
+	reaper, err := jobs.NewReaper()
+	if err != nil {
+		return nil, err
+	}
 	agents, err := newAgentReports(len(l.plan.Nodes), l.record)
-	p := &processes{lab: l, reaper: jobs.NewReaper(), agents: agents, nodes: make([]nodeProcesses, len(l.plan.Nodes))}
+	p := &processes{lab: l, reaper: reaper, agents: agents, logs: l.newLogs(), nodes: make([]nodeProcesses, len(l.plan.Nodes))}
 	return p, err
 }
 
@@ -230,7 +236,7 @@ func (p *processes) noteFailure(number int, fatal bool, message string) {
 	if !p.lab.closed.Load() {
 		p.failures = append(p.failures, evidence.Failure{
 			Time: p.lab.clock.Now().Round(time.Millisecond).Seconds(), Node: p.lab.plan.Nodes[number].Name,
-			Message: message, Fatal: fatal, LogTail: logTail(p.logPath(number)),
+			Message: message, Fatal: fatal, LogTail: p.logs.Tail(number),
 		})
 	}
 }

@@ -2,7 +2,7 @@ package supervisor
 
 import (
 	"encoding/json"
-	"io"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,6 +14,7 @@ import (
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/nodeconfig"
 	"github.com/manetbed/manetbed/orchestrator/internal/jobs"
+	"github.com/manetbed/manetbed/orchestrator/internal/logs"
 )
 
 func (p *processes) startShell(number int, command string) (*jobs.Job, error) {
@@ -57,7 +58,7 @@ func (p *processes) startLogged(number int, program jobs.Program) (*jobs.Job, er
 		return nil, err
 	}
 	defer nothing.Close()
-	log, err := os.OpenFile(p.logPath(number), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	log, err := p.logs.Output(number)
 	if err != nil {
 		return nil, err
 	}
@@ -101,20 +102,23 @@ func (p *processes) removeEmptyScratch() {
 	_ = os.Remove(p.lab.scratchRoot())
 }
 
-func (p *processes) logPath(number int) string {
-	return filepath.Join(p.lab.spec.Results, evidence.LogsDir, p.lab.plan.Nodes[number].Name+".log")
+func (l *lab) newLogs() *logs.Logs {
+	var paths []string
+	for _, name := range l.plan.Names() {
+		paths = append(paths, filepath.Join(l.spec.Results, evidence.LogsDir, name+".log"))
+	}
+	return logs.New(paths, l.fail)
 }
 
-// logTail is the end of a log, or nothing if it cannot be read.
-func logTail(path string) string {
-	const maxBytes, maxLines = 2048, 10
-	file, err := os.Open(path)
-	if err != nil {
-		return ""
+// closeLogs warns of each log that is not whole.
+func (p *processes) closeLogs() (warnings []string, err error) {
+	leftOut, err := p.logs.Close()
+	for number, size := range leftOut {
+		if name := p.lab.plan.Nodes[number].Name; size > 0 {
+			warnings = append(warnings, fmt.Sprintf(
+				"%s flooded its log, and %s/%[1]s.log lacks %[3]d bytes before its end; log less, or to a file in $MANETBED_DIR",
+				name, evidence.LogsDir, size))
+		}
 	}
-	defer file.Close()
-	_, _ = file.Seek(-maxBytes, io.SeekEnd) // fails on a shorter log, which is then read whole
-	text, _ := io.ReadAll(io.LimitReader(file, maxBytes))
-	lines := strings.Split(strings.TrimRight(strings.ToValidUTF8(string(text), "?"), "\n"), "\n")
-	return strings.Join(lines[max(len(lines)-maxLines, 0):], "\n")
+	return warnings, err
 }
