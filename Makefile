@@ -6,11 +6,23 @@ ACTIONLINT ?= actionlint
 TESTFLAGS ?=
 BENCH ?= .
 SOAK ?= 30m
+ARCHES ?= amd64 arm64
+NFPM ?= go run github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
 
-.PHONY: build demo test test-vm bench soak lint lint-js screenshot clean
+# The commit is recorded wherever git can tell it, whatever GOFLAGS says.
+BUILD = go build -trimpath -buildvcs=$(if $(shell git rev-parse HEAD 2>/dev/null),auto,false)
+
+.PHONY: build dist demo test test-vm bench soak lint lint-js screenshot clean
 
 build:
-	go build -trimpath -o $(BINARY) ./cmd/manetbed
+	$(BUILD) -o $(BINARY) ./cmd/manetbed
+
+dist:
+	rm -rf dist
+	for arch in $(ARCHES); do \
+		GOOS=linux GOARCH=$$arch $(BUILD) -ldflags '-s -w' -o dist/manetbed-linux-$$arch ./cmd/manetbed || exit; \
+	done
+	NFPM='$(NFPM)' packaging/dist $(ARCHES)
 
 demo: build
 	$(BINARY) run
@@ -51,4 +63,4 @@ lint: lint-js
 	$(ACTIONLINT) .github/workflows/*.yml examples/ci/github.yml examples/sweep/github.yml
 
 clean:
-	rm -rf bin .cache
+	rm -rf bin dist .cache

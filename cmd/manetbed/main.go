@@ -57,6 +57,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 			huntCommand(),
 			reproduceCommand(),
 			listCommand(), newCommand(), convertCommand(), schemaCommand(), doctorCommand(), versionCommand(),
+			completionCommand(), completeCommand(), manualCommand(),
 		},
 		Writer: stdout, ErrWriter: stderr,
 		HideVersion:               true,
