@@ -100,8 +100,8 @@ type Traffic struct {
 	Seq  int
 }
 
-// Run is run.json: what is known about the run itself. It is written at time zero and again at the
-// end.
+// Run is run.json: what is known about the run itself. It is written at time zero, at each flush and at
+// the end.
 type Run struct {
 	Format  int    `json:"format"`
 	Clock   string `json:"clock"`
@@ -111,8 +111,10 @@ type Run struct {
 	// Ended is false in a folder that a crash cut off.
 	Ended       bool `json:"ended"`
 	Interrupted bool `json:"interrupted"`
-	// Seconds is when the run ended. The evidence goes on a little, for the last packets.
+	// Seconds is when the run ended. The evidence goes on a little, for the last packets. Before
+	// the end, it is how far the files are written.
 	Seconds float64 `json:"seconds"`
+	Bytes   Sizes   `json:"bytes,omitzero"`
 	// SlowestCrossing is the longest that a frame could take over a link that a user slowed by hand.
 	SlowestCrossing float64   `json:"slowest_crossing_seconds,omitempty"`
 	Timing          Timing    `json:"timing"`
@@ -120,6 +122,15 @@ type Run struct {
 	Failures        []Failure `json:"failures"`
 	// Warnings is what the user should know, though it changes no verdict.
 	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Sizes is how long the files were. One that is shorter has lost its end, though it may stop between
+// two records.
+type Sizes struct {
+	Scenario int64 `json:"scenario"`
+	Events   int64 `json:"events"`
+	Traffic  int64 `json:"traffic"`
+	Capture  int64 `json:"capture"`
 }
 
 // Format is the version of the results folder.

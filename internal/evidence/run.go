@@ -1,9 +1,12 @@
 package evidence
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -23,10 +26,13 @@ func WriteRun(dir string, r Run) error {
 	return Replace(filepath.Join(dir, RunFile), append(data, '\n'))
 }
 
-// ReadRun reads run.json.
+// ReadRun reads run.json. The error wraps ErrCutOff if a run's folder has lost the file, or its end.
 func ReadRun(dir string) (Run, error) {
 	path := filepath.Join(dir, RunFile)
 	data, err := os.ReadFile(path)
+	if (err == nil || errors.Is(err, fs.ErrNotExist)) && endsEarly(data) && hasTraffic(dir) {
+		return Run{}, fmt.Errorf("%s: %w", path, ErrCutOff)
+	}
 	if err != nil {
 		return Run{}, err
 	}
@@ -42,6 +48,23 @@ func ReadRun(dir string) (Run, error) {
 		return Run{}, fmt.Errorf("%s: %g seconds is not the length of a run", path, r.Seconds)
 	}
 	return r, nil
+}
+
+func endsEarly(data []byte) bool {
+	err := json.NewDecoder(bytes.NewReader(data)).Decode(new(json.RawMessage))
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+}
+
+// hasTraffic tells a run's folder from one of the user's, without run.json.
+func hasTraffic(dir string) bool {
+	file, err := os.Open(filepath.Join(dir, TrafficFile))
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	head := make([]byte, len(trafficHeader)+1)
+	_, err = io.ReadFull(file, head)
+	return err == nil && string(head) == trafficHeader+"\n"
 }
 
 // Replace writes a file so that a reader finds either its old content or all of the new.

@@ -21,6 +21,7 @@ type stream struct {
 	buffer []byte
 	closed bool
 	made   int
+	size   int64 // handed over so far
 	full   chan chunk
 	spare  chan []byte
 	ended  chan struct{}
@@ -41,6 +42,7 @@ func newStream(path string, header []byte, fail func(error)) (*stream, error) {
 		return nil, err
 	}
 	s := &stream{
+		size: int64(len(header)),
 		full: make(chan chunk, maxBuffers), spare: make(chan []byte, maxBuffers), ended: make(chan struct{}),
 	}
 	s.buffer = s.emptyBuffer()
@@ -86,6 +88,7 @@ func (s *stream) appended() {
 }
 
 func (s *stream) handOver(written chan struct{}) {
+	s.size += int64(len(s.buffer))
 	s.full <- chunk{s.buffer, written}
 	s.buffer = s.emptyBuffer()
 }
@@ -102,9 +105,19 @@ func (s *stream) flush() {
 	<-written
 }
 
+func (s *stream) handedOver() int64 {
+	if s == nil {
+		return 0
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.size
+}
+
 func (s *stream) close() {
 	s.mu.Lock()
 	if !s.closed {
+		s.size += int64(len(s.buffer))
 		s.full <- chunk{data: s.buffer}
 		s.buffer, s.closed = nil, true
 		close(s.full)

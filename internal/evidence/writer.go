@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"sync/atomic"
 	"time"
@@ -14,6 +15,8 @@ import (
 type Writer struct {
 	frames, events, traffic *stream // frames is nil without a capture
 	lastFrame, lastEvent    time.Duration
+	dir                     string
+	scenarioSize            int64
 	names                   []string
 	headersOnly, radiotap   bool
 	err                     atomic.Pointer[error]
@@ -21,7 +24,10 @@ type Writer struct {
 
 // Create starts the evidence files in a folder that exists.
 func Create(dir string, p *plan.Plan) (*Writer, error) {
-	w := &Writer{names: p.Names(), headersOnly: p.Capture != plan.CaptureFull, radiotap: p.Radiotap}
+	w := &Writer{dir: dir, names: p.Names(), headersOnly: p.Capture != plan.CaptureFull, radiotap: p.Radiotap}
+	if scenario, err := os.Stat(filepath.Join(dir, ScenarioFile)); err == nil {
+		w.scenarioSize = scenario.Size()
+	}
 	if err := w.open(dir, p.Capture != plan.CaptureNone); err != nil {
 		w.Close()
 		return nil, err
@@ -89,6 +95,22 @@ func (w *Writer) Traffic(t Traffic) {
 
 // Flush hands all records so far to the operating system, and returns the first write error.
 func (w *Writer) Flush() error { return w.each((*stream).flush) }
+
+// Checkpoint flushes, and notes in run.json that the files are whole up to a time. What follows a crash
+// needs that, since a file with no news looks like one that was never written.
+func (w *Writer) Checkpoint(run Run, at time.Duration) error {
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	run.Seconds, run.Bytes = at.Seconds(), w.Sizes()
+	_ = WriteRun(w.dir, run) // if it fails, the last checkpoint is still true
+	return nil
+}
+
+// Sizes is how long the files are after Flush or Close, unless a write failed.
+func (w *Writer) Sizes() Sizes {
+	return Sizes{w.scenarioSize, w.events.handedOver(), w.traffic.handedOver(), w.frames.handedOver()}
+}
 
 // Close flushes and closes the files, and returns the first write error. It may be called again.
 func (w *Writer) Close() error { return w.each((*stream).close) }

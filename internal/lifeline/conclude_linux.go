@@ -12,6 +12,7 @@ import (
 // Conclude analyses the folder that a supervisor left, and writes the results. ending is when
 // tear-down began, if known. A summary comes even with a failure to write it.
 func Conclude(dir string, ending time.Time, withReport bool) (*analysis.Summary, error) {
+	_ = results.RemovePartlyWritten(dir) // of a supervisor that was killed; the results matter more
 	if run, err := evidence.ReadRun(dir); err == nil && !ending.IsZero() {
 		run.Timing.TeardownSeconds = time.Since(ending).Seconds()
 		if err := evidence.WriteRun(dir, run); err != nil {

@@ -23,12 +23,13 @@ const (
 	stagingDir = ".staging"
 )
 
-// written is all that a run puts at the top of its folder.
-var written = []string{
-	evidence.ScenarioFile, evidence.EventsFile, evidence.TrafficFile, evidence.CaptureFile,
-	evidence.SummaryFile, evidence.JUnitFile, evidence.ReportFile, evidence.LogsDir, ScratchDir, inputsDir, stagingDir,
-	evidence.RunFile,
-}
+// What a run puts at the top of its folder.
+var (
+	sources  = []string{evidence.ScenarioFile, inputsDir}
+	records  = []string{evidence.EventsFile, evidence.TrafficFile, evidence.CaptureFile, evidence.LogsDir, ScratchDir}
+	verdicts = []string{evidence.SummaryFile, evidence.JUnitFile, evidence.ReportFile}
+	written  = slices.Concat(sources, records, verdicts, []string{stagingDir, evidence.RunFile})
+)
 
 // ErrTaken means that a folder holds something that a run must not replace.
 var ErrTaken = errors.New("choose another folder with --out")
@@ -114,12 +115,13 @@ func checkReplaceable(dir string) error {
 	if err != nil {
 		return err
 	}
-	_, notOurs := evidence.ReadRun(dir)
+	_, err = evidence.ReadRun(dir)
+	ours := err == nil || errors.Is(err, evidence.ErrCutOff)
 	for _, entry := range entries {
 		if isPartlyWritten(entry.Name()) {
 			continue
 		}
-		if notOurs != nil || !slices.Contains(written, entry.Name()) {
+		if !ours || !slices.Contains(written, entry.Name()) {
 			return fmt.Errorf("%s holds %s, which is not from a run; %w", dir, entry.Name(), ErrTaken)
 		}
 	}
@@ -132,8 +134,12 @@ func checkReplaceable(dir string) error {
 	return nil
 }
 
-// reset saves the scenario before it removes anything, since that may be the folder's own.
+// reset may be killed at any step, so the old verdict goes first, and the old evidence before the new
+// scenario comes. The scenario is saved before that, since it may be the folder's own.
 func reset(dir string, scenario *topologies.Resolved, clock string) error {
+	if err := errors.Join(remove(dir, verdicts), RemovePartlyWritten(dir)); err != nil {
+		return err
+	}
 	if err := evidence.WriteRun(dir, evidence.Run{Format: evidence.Format, Clock: clock}); err != nil {
 		return err
 	}
@@ -144,10 +150,10 @@ func reset(dir string, scenario *topologies.Resolved, clock string) error {
 	if err := scenario.Save(staging); err != nil {
 		return err
 	}
-	for _, name := range written {
-		if name == stagingDir || name == evidence.RunFile {
-			continue
-		}
+	if err := remove(dir, records); err != nil {
+		return err
+	}
+	for _, name := range sources {
 		if err := os.RemoveAll(filepath.Join(dir, name)); err != nil {
 			return err
 		}
@@ -156,6 +162,26 @@ func reset(dir string, scenario *topologies.Resolved, clock string) error {
 		}
 	}
 	return errors.Join(os.Remove(staging), os.Mkdir(filepath.Join(dir, evidence.LogsDir), 0o777), os.Mkdir(filepath.Join(dir, ScratchDir), 0o777))
+}
+
+func remove(dir string, names []string) error {
+	for _, name := range names {
+		if err := os.RemoveAll(filepath.Join(dir, name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// RemovePartlyWritten tidies up after a crash. The caller must have the folder to itself.
+func RemovePartlyWritten(dir string) error {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if isPartlyWritten(entry.Name()) {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return err
 }
 
 // isPartlyWritten recognises what a crash leaves of a file that was being replaced.

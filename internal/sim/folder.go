@@ -24,10 +24,11 @@ func RunInFolder(ctx context.Context, p *plan.Plan, dir string, config Config) (
 	defer stop()
 	logs := &logs{dir: filepath.Join(dir, evidence.LogsDir), plan: p, pending: make([][]byte, len(p.Nodes))}
 	config.Evidence, config.Log = files, logs.add
+	underWay := evidence.Run{Clock: "virtual", Backend: "virtual"}
 	progress, flushed := config.Progress, time.Now()
 	config.Progress = func(at time.Duration, sent, arrived int64) {
 		if time.Since(flushed) > time.Second {
-			if flushed = time.Now(); errors.Join(files.Flush(), logs.err) != nil {
+			if flushed = time.Now(); errors.Join(files.Checkpoint(underWay, at), logs.err) != nil {
 				stop()
 			}
 		}
@@ -37,6 +38,7 @@ func RunInFolder(ctx context.Context, p *plan.Plan, dir string, config Config) (
 	}
 	summary, run := Run(ctx, p, config)
 	if err = errors.Join(files.Close(), logs.close()); err == nil {
+		run.Bytes = files.Sizes()
 		err = evidence.WriteRun(dir, run)
 	}
 	if err != nil {

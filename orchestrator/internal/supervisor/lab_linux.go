@@ -134,7 +134,7 @@ func (l *lab) report(tell func(lifeline.Status)) {
 		if at%flushInterval != 0 {
 			continue
 		}
-		if err := l.evidence.Flush(); err != nil {
+		if err := l.evidence.Checkpoint(l.account, min(l.clock.Now(), l.lastMoment())); err != nil {
 			l.fail(fmt.Errorf("writing the results: %w", err))
 		}
 	}
@@ -173,7 +173,7 @@ func (l *lab) finish(ended time.Duration, tell func(lifeline.Status)) error {
 	}
 	l.fault = cmp.Or(l.fault, logged, closing)
 	l.account.Ended, l.account.Interrupted = l.fault == nil, l.interrupted.Load()
-	l.account.Seconds, l.account.Failures = ended.Seconds(), failures
+	l.account.Seconds, l.account.Bytes, l.account.Failures = ended.Seconds(), l.evidence.Sizes(), failures
 	if err := evidence.WriteRun(l.spec.Results, l.account); err != nil && l.fault == nil {
 		return fmt.Errorf("writing the results: %w", err)
 	}

@@ -2,6 +2,7 @@ package supervisor
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -56,8 +57,7 @@ func serve() error {
 			}
 			l.interrupt()
 		}
-		l.interrupt()
-		l.hurry()
+		l.fail(errors.New("the command that started the lab has died"))
 		time.Sleep(orphanGrace)
 		os.Exit(1)
 	}()
