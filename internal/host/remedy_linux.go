@@ -28,11 +28,30 @@ func Remedy(fault string) string {
 func privilegeRemedy() string {
 	switch {
 	case Sysctl("kernel.apparmor_restrict_unprivileged_userns") == "1":
-		return "AppArmor denies ordinary users their namespaces; run as root, or: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0"
+		executable, _ := os.Executable()
+		_, err := os.Stat(appArmorProfile)
+		return appArmorRemedy(executable, err == nil)
 	case Sysctl("kernel.unprivileged_userns_clone") == "0":
 		return "user namespaces are turned off; run as root, or: sudo sysctl kernel.unprivileged_userns_clone=1"
 	}
 	return "run as root or where user namespaces are allowed; a container must be started with --privileged"
+}
+
+// Where the Debian package puts the command, and the profile that is attached to that path.
+const (
+	packagedCommand = "/usr/bin/manetbed"
+	appArmorProfile = "/etc/apparmor.d/manetbed"
+)
+
+func appArmorRemedy(executable string, hasProfile bool) string {
+	narrow := "install manetbed's .deb and use " + packagedCommand
+	if hasProfile && executable == packagedCommand {
+		narrow = "load the profile with sudo apparmor_parser -r " + appArmorProfile
+	} else if hasProfile {
+		narrow = "use " + packagedCommand + ", which has a profile"
+	}
+	return "AppArmor denies ordinary users their namespaces; run as root, or " + narrow +
+		", or: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0"
 }
 
 // Sysctl reads a setting of the kernel. One that is missing has no value.
