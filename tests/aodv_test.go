@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/manetbed/manetbed/internal/testenv"
 )
 
 func TestTsharkDecodesOurAODV(t *testing.T) {
@@ -58,6 +60,7 @@ func TestTheAODVScenarioHoldsOnBothMedia(t *testing.T) {
 }
 
 func TestAODVTellsPingOfAnUnreachableNode(t *testing.T) {
+	testenv.Tool(t, "ping")
 	d := newLabDesk(t)
 	d.run(`
 duration: 2s

@@ -64,6 +64,7 @@ func shown[T any](d *desk, args ...string) (rows []T) {
 
 // aPings pings from the node a.
 func (d *desk) aPings(to string) bool {
+	testenv.Tool(d.t, "ping")
 	return d.manetbed("exec", "a", "--", "ping", "-c1", "-W0.2", to).code == 0
 }
 
