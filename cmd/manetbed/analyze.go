@@ -1,8 +1,11 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
 )
@@ -34,8 +37,13 @@ func analyze(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := report.Write(dir, summary, recorder); err != nil { // an archived folder may be read-only
-		warn(c, "the folder keeps its old summary: "+err.Error())
+	unwritten := report.Write(dir, summary, recorder)
+	if unwritten != nil && !host.IsShortage(unwritten) { // an archived folder may be read-only
+		warn(c, "the folder keeps its old summary: "+unwritten.Error())
 	}
-	return printSummary(c, summary, dir)
+	verdict := printSummary(c, summary, dir)
+	if host.IsShortage(unwritten) {
+		return fmt.Errorf("writing the results: %w", unwritten)
+	}
+	return verdict
 }

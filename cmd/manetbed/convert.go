@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/manetbed/manetbed/internal/convert"
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/protocols"
 )
 
@@ -108,6 +109,9 @@ func checkTarget(in, out string, force bool) error {
 }
 
 func writeTarget(path string, text []byte, force bool) error {
+	if old, err := os.Stat(path); force && err == nil && old.Mode().IsRegular() {
+		return replaceTarget(path, text, old.Mode().Perm())
+	}
 	mode := os.O_EXCL
 	if force {
 		mode = os.O_TRUNC
@@ -126,4 +130,16 @@ func writeTarget(path string, text []byte, force bool) error {
 		return exit{exitHost, err}
 	}
 	return nil
+}
+
+// replaceTarget keeps the old file until the new one is whole.
+func replaceTarget(path string, text []byte, mode fs.FileMode) error {
+	target, err := filepath.EvalSymlinks(path)
+	if err == nil {
+		err = evidence.Replace(target, text)
+	}
+	if err != nil {
+		return exit{exitHost, fmt.Errorf("%s stays as it was: %w", path, err)}
+	}
+	return os.Chmod(target, mode)
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/manetbed/manetbed/internal/host"
 )
 
 // Exit codes. An interrupted run exits with 128 plus the signal's number.
@@ -31,6 +33,9 @@ func main() { os.Exit(execute(os.Args, os.Stdout, os.Stderr)) }
 func execute(args []string, stdout, stderr io.Writer) int {
 	app := newApp(stdout, stderr)
 	args, err := flagsFirst(app, args)
+	if tooFew := host.CheckDescriptors(); tooFew != nil {
+		err = exit{exitHost, tooFew}
+	}
 	if err == nil {
 		err = app.Run(args)
 	}
@@ -39,6 +44,9 @@ func execute(args []string, stdout, stderr io.Writer) int {
 	}
 	outcome := exit{code: exitUsage, cause: err}
 	errors.As(err, &outcome)
+	if host.IsShortage(outcome.cause) {
+		outcome = exit{exitHost, host.ExplainShortage(outcome.cause)}
+	}
 	if outcome.cause != nil {
 		for line := range strings.Lines(outcome.cause.Error()) {
 			fmt.Fprintln(stderr, "manetbed:", strings.TrimSuffix(line, "\n"))

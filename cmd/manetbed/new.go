@@ -86,6 +86,7 @@ func create(path string, content []byte) error {
 	}
 	_, err = file.Write(content)
 	if err := errors.Join(err, file.Close()); err != nil {
+		os.Remove(path) // half a file would stand in the way of the next try
 		return exit{exitHost, err}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"syscall"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/lifeline"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
@@ -98,16 +100,37 @@ func run(c *cli.Context) error {
 	if result != nil {
 		verdict = printSummary(c, result.Summary, result.Dir)
 	}
-	var interrupted exit
+	var interrupted, unprinted exit
 	switch {
 	case fault != nil:
-		return labFault(fault)
+		return labFault(errors.Join(fault, unconcluded(result)))
+	case errors.As(verdict, &unprinted) && unprinted.cause != nil && ctx.Err() == nil:
+		return exit{unprinted.code, fmt.Errorf("%w; the results are in %s", unprinted.cause, result.Dir)}
 	case errors.As(context.Cause(ctx), &interrupted):
 		return interrupted
 	case result.Summary.Interrupted: // the supervisor itself was told to stop
 		return exit{code: 128 + int(syscall.SIGTERM)}
 	}
 	return verdict
+}
+
+// unconcluded tells what to do if a run came to its end, but its results could not be written.
+func unconcluded(result *orchestrator.Result) error {
+	if result == nil || hasReport(result.Dir) {
+		return nil
+	}
+	if _, lacksFrames := results.Unrepeatable(result.Dir); lacksFrames {
+		return nil
+	}
+	if run, _ := evidence.ReadRun(result.Dir); !run.Ended {
+		return nil
+	}
+	return fmt.Errorf("the evidence is whole, so manetbed analyze %s can still write the results", result.Dir)
+}
+
+func hasReport(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, evidence.ReportFile))
+	return err == nil
 }
 
 func labFault(err error) error {
@@ -151,6 +174,9 @@ func interruptible(parent context.Context) (ctx context.Context, release func())
 
 // printSummary prints a run's results, and returns its verdict as an error.
 func printSummary(c *cli.Context, summary *analysis.Summary, dir string) error {
+	if !hasReport(dir) {
+		dir = ""
+	}
 	var err error
 	if c.Bool("json") {
 		err = printJSON(c, summary)

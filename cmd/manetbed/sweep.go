@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/sweep"
 )
@@ -261,5 +262,8 @@ func sweepFault(err error) error {
 	if err == nil || errors.As(err, new(sweep.Refusal)) {
 		return err
 	}
-	return exit{exitHost, err}
+	if host.IsShortage(err) {
+		err = fmt.Errorf("%w\nthe finished runs are kept, and the same command continues the sweep", host.ExplainShortage(err))
+	}
+	return exit{exitHost, host.ExplainReadOnly(err)}
 }

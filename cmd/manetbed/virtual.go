@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/replay"
 	"github.com/manetbed/manetbed/internal/report"
@@ -39,9 +40,19 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 	}
 	summary, err := sim.RunInFolder(ctx, scenario.Plan(), folder.Path, config)
 	if err != nil {
-		return nil, err
+		return salvage(folder, !options.SkipReport), host.ExplainResults(err)
 	}
-	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}, report.Write(folder.Path, summary, recorder)
+	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}, host.ExplainResults(report.Write(folder.Path, summary, recorder))
+}
+
+// salvage gives the results of what a run could write of its evidence, or nil.
+func salvage(folder *results.Folder, withReport bool) *orchestrator.Result {
+	summary, recorder, err := results.Analyze(folder.Path, withReport)
+	if err != nil || summary.Duration == 0 {
+		return nil
+	}
+	_ = report.Write(folder.Path, summary, recorder) // the run's own fault tells why this may fail
+	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}
 }
 
 // virtualProgressInterval is also how long a run may take before it shows any progress.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/orchestrator"
@@ -76,7 +77,7 @@ func (t task) do(virtual Runner) reply {
 	}
 	result, err := run(context.Background(), scenario, orchestrator.Options{Out: t.Out, Backend: t.Backend, SkipReport: !t.Report})
 	switch {
-	case err != nil && (result == nil || t.Backend == "virtual"):
+	case err != nil && (result == nil || t.Backend == "virtual" || host.IsShortage(err)):
 		return reply{Fault: err.Error()}
 	case err != nil:
 		return reply{Record: Record{Status: Crashed, Reason: err.Error()}}
