@@ -112,6 +112,25 @@ events:
 	}
 }
 
+func everySecondRunsOlsrd(nodes int) (text string) {
+	for i := 1; i < nodes; i += 2 {
+		text += fmt.Sprintf("  - {name: n%d, routing: {protocol: olsrd, hello_interval: 500ms, tc_interval: 1s}}\n", i)
+	}
+	return text
+}
+
+func flowsBetweenAll(nodes int, start string) string {
+	text := "flows:\n"
+	for from := range nodes {
+		for to := range nodes {
+			if from != to {
+				text += fmt.Sprintf("  - {from: n%d, to: n%d, rate: 2pps, start: %s}\n", from, to, start)
+			}
+		}
+	}
+	return text
+}
+
 func TestOurOLSRAndOlsrdRouteForEachOther(t *testing.T) {
 	t.Parallel()
 	// With an odd number of columns, alternating numbers leave no two neighbours of one kind.
@@ -123,21 +142,11 @@ func TestOurOLSRAndOlsrdRouteForEachOther(t *testing.T) {
 			text := fmt.Sprintf("duration: 14s\ntopology: {shape: grid, size: [%d, %d]}\nexpect: [delivery >= 100%%]\n", size[0], size[1])
 			// olsrd uses a link only if both its ends advertise it, which the RFC's default does not ask.
 			text += "routing: {protocol: olsr, tc_redundancy: 2, hello_interval: 500ms, tc_interval: 1s}\nnodes:\n  - {name: late}\n"
-			for i := 1; i < nodes; i += 2 {
-				text += fmt.Sprintf("  - {name: n%d, routing: {protocol: olsrd, hello_interval: 500ms, tc_interval: 1s}}\n", i)
-			}
+			text += everySecondRunsOlsrd(nodes)
 			// Without link quality, olsrd forgets changes that come within a second of computing its
 			// routes, even among its own kind. A node that joins after the rush makes it compute again.
 			text += "links: [{from: n0, to: late}]\nevents: [{at: 0s, radio_off: late}, {at: 8s, radio_on: late}]\n"
-			text += "flows:\n"
-			for from := range nodes {
-				for to := range nodes {
-					if from != to {
-						text += fmt.Sprintf("  - {from: n%d, to: n%d, rate: 2pps, start: 12s}\n", from, to)
-					}
-				}
-			}
-			d.run(text).exits(0)
+			d.run(text + flowsBetweenAll(nodes, "12s")).exits(0)
 			d.countsControlOf("olsr")
 			totals := d.summary().Totals
 			t.Logf("%d of %d packets delivered", totals.Delivered, totals.Sent)
@@ -155,18 +164,8 @@ func TestOurETXAndOlsrdRouteForEachOther(t *testing.T) {
 			nodes := size[0] * size[1]
 			text := fmt.Sprintf("duration: 30s\ntopology: {shape: grid, size: [%d, %d]}\nexpect: [delivery >= 100%%]\n", size[0], size[1])
 			text += "routing: {protocol: olsr, metric: etx, hello_interval: 500ms, tc_interval: 1s}\nnodes:\n"
-			for i := 1; i < nodes; i += 2 {
-				text += fmt.Sprintf("  - {name: n%d, routing: {protocol: olsrd, hello_interval: 500ms, tc_interval: 1s}}\n", i)
-			}
-			text += "flows:\n"
-			for from := range nodes {
-				for to := range nodes {
-					if from != to {
-						text += fmt.Sprintf("  - {from: n%d, to: n%d, rate: 2pps, start: 28s}\n", from, to)
-					}
-				}
-			}
-			d.run(text).exits(0)
+			text += everySecondRunsOlsrd(nodes)
+			d.run(text + flowsBetweenAll(nodes, "28s")).exits(0)
 			d.countsControlOf("olsr")
 			summary := d.summary()
 			for _, message := range summary.Control[0].Messages {

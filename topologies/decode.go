@@ -25,9 +25,9 @@ func fieldsOf(v reflect.Value) []field {
 		key, flags, _ := strings.Cut(info.Tag.Get("yaml"), ",")
 		inline, optional := strings.Contains(flags, "inline"), strings.Contains(flags, "omitempty")
 		switch {
-		case !info.IsExported() || key == "-":
-		case inline && info.Type.Kind() == reflect.Struct:
+		case inline && info.Type.Kind() == reflect.Struct && (info.IsExported() || info.Anonymous):
 			fields = append(fields, fieldsOf(v.Field(i))...)
+		case !info.IsExported() || key == "-":
 		case key == "" && !inline:
 			fields = append(fields, field{strings.ToLower(info.Name), v.Field(i), optional, info.Tag.Get("choices")})
 		default:

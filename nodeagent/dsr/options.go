@@ -11,8 +11,13 @@ import (
 
 // options are the keys under "routing" for dsr.
 type options struct {
-	OneWay bool `yaml:"one_way"`
+	OneWay     bool `yaml:"one_way"`
+	commonKeys `yaml:",inline"`
+	twoWayKeys `yaml:",inline"`
+	oneWayKeys `yaml:",inline"`
+}
 
+type commonKeys struct {
 	DiscoveryHopLimit int           `yaml:"discovery_hop_limit"`
 	BroadcastJitter   time.Duration `yaml:"broadcast_jitter"`
 	SendBufferSize    int           `yaml:"send_buffer_size"`
@@ -23,8 +28,9 @@ type options struct {
 	MaxRequestPeriod  time.Duration `yaml:"max_request_period"`
 	RexmtBufferSize   int           `yaml:"rexmt_buffer_size"`
 	AckTimeout        time.Duration `yaml:"ack_timeout"`
+}
 
-	// Without one_way.
+type twoWayKeys struct {
 	RouteCacheTimeout     time.Duration `yaml:"route_cache_timeout"`
 	CachedReplies         bool          `yaml:"cached_replies"`
 	MaxRequestRexmt       int           `yaml:"max_request_rexmt"`
@@ -35,8 +41,9 @@ type options struct {
 	BlacklistTimeout      time.Duration `yaml:"blacklist_timeout"`
 	Promiscuous           bool          `yaml:"promiscuous"`
 	GratReplyHoldoff      time.Duration `yaml:"grat_reply_holdoff"`
+}
 
-	// With one_way.
+type oneWayKeys struct {
 	RouteWait          time.Duration `yaml:"route_wait"`
 	RouteTries         int           `yaml:"route_tries"`
 	RouteIdleTimeout   time.Duration `yaml:"route_idle_timeout"`
@@ -47,19 +54,23 @@ type options struct {
 // defaultOptions holds the values of section 9 and of the paper's Table 1.
 func defaultOptions() *options {
 	return &options{
-		DiscoveryHopLimit: 255, BroadcastJitter: 10 * time.Millisecond,
-		SendBufferSize: 64, SendBufferTimeout: 30 * time.Second,
-		RequestTableSize: 64, RequestTableIDs: 16,
-		RequestPeriod: 500 * time.Millisecond, MaxRequestPeriod: 10 * time.Second,
-		RexmtBufferSize: 50, AckTimeout: 100 * time.Millisecond,
-
-		RouteCacheTimeout: 300 * time.Second, CachedReplies: true,
-		MaxRequestRexmt: 16, NonpropRequestTimeout: 30 * time.Millisecond,
-		MaintHoldoffTime: 250 * time.Millisecond, MaxMaintRexmt: 2, MaxSalvageCount: maxSalvage,
-		BlacklistTimeout: time.Second, GratReplyHoldoff: time.Second,
-
-		RouteWait: 250 * time.Millisecond, RouteTries: 2, RouteIdleTimeout: 10 * time.Second,
-		Retransmissions: 1, AdaptiveAckTimeout: true,
+		commonKeys: commonKeys{
+			DiscoveryHopLimit: 255, BroadcastJitter: 10 * time.Millisecond,
+			SendBufferSize: 64, SendBufferTimeout: 30 * time.Second,
+			RequestTableSize: 64, RequestTableIDs: 16,
+			RequestPeriod: 500 * time.Millisecond, MaxRequestPeriod: 10 * time.Second,
+			RexmtBufferSize: 50, AckTimeout: 100 * time.Millisecond,
+		},
+		twoWayKeys: twoWayKeys{
+			RouteCacheTimeout: 300 * time.Second, CachedReplies: true,
+			MaxRequestRexmt: 16, NonpropRequestTimeout: 30 * time.Millisecond,
+			MaintHoldoffTime: 250 * time.Millisecond, MaxMaintRexmt: 2, MaxSalvageCount: maxSalvage,
+			BlacklistTimeout: time.Second, GratReplyHoldoff: time.Second,
+		},
+		oneWayKeys: oneWayKeys{
+			RouteWait: 250 * time.Millisecond, RouteTries: 2, RouteIdleTimeout: 10 * time.Second,
+			Retransmissions: 1, AdaptiveAckTimeout: true,
+		},
 	}
 }
 
@@ -145,49 +156,22 @@ type relayOptions struct {
 	SuppressThreshold int           `yaml:"suppress_threshold"`
 	EstimateLifetime  time.Duration `yaml:"estimate_lifetime"`
 
-	DiscoveryHopLimit  int           `yaml:"discovery_hop_limit"`
-	BroadcastJitter    time.Duration `yaml:"broadcast_jitter"`
-	SendBufferSize     int           `yaml:"send_buffer_size"`
-	SendBufferTimeout  time.Duration `yaml:"send_buffer_timeout"`
-	RequestTableSize   int           `yaml:"request_table_size"`
-	RequestTableIDs    int           `yaml:"request_table_ids"`
-	RequestPeriod      time.Duration `yaml:"request_period"`
-	MaxRequestPeriod   time.Duration `yaml:"max_request_period"`
-	RexmtBufferSize    int           `yaml:"rexmt_buffer_size"`
-	AckTimeout         time.Duration `yaml:"ack_timeout"`
-	RouteWait          time.Duration `yaml:"route_wait"`
-	RouteTries         int           `yaml:"route_tries"`
-	RouteIdleTimeout   time.Duration `yaml:"route_idle_timeout"`
-	Retransmissions    int           `yaml:"retransmissions"`
-	AdaptiveAckTimeout bool          `yaml:"adaptive_ack_timeout"`
+	commonKeys `yaml:",inline"`
+	oneWayKeys `yaml:",inline"`
 }
 
 func defaultRelayOptions() *relayOptions {
 	d := defaultOptions()
 	return &relayOptions{
 		OneWay: true, RelayWait: 5 * time.Millisecond, SuppressThreshold: 10, EstimateLifetime: 6 * time.Second,
-
-		DiscoveryHopLimit: d.DiscoveryHopLimit, BroadcastJitter: d.BroadcastJitter,
-		SendBufferSize: d.SendBufferSize, SendBufferTimeout: d.SendBufferTimeout,
-		RequestTableSize: d.RequestTableSize, RequestTableIDs: d.RequestTableIDs,
-		RequestPeriod: d.RequestPeriod, MaxRequestPeriod: d.MaxRequestPeriod,
-		RexmtBufferSize: d.RexmtBufferSize, AckTimeout: d.AckTimeout,
-		RouteWait: d.RouteWait, RouteTries: d.RouteTries, RouteIdleTimeout: d.RouteIdleTimeout,
-		Retransmissions: d.Retransmissions, AdaptiveAckTimeout: d.AdaptiveAckTimeout,
+		commonKeys: d.commonKeys, oneWayKeys: d.oneWayKeys,
 	}
 }
 
 // baseline gives the settings of the one-way mode beneath the relay control.
 func (r *relayOptions) baseline() *options {
 	o := defaultOptions()
-	o.OneWay = true
-	o.DiscoveryHopLimit, o.BroadcastJitter = r.DiscoveryHopLimit, r.BroadcastJitter
-	o.SendBufferSize, o.SendBufferTimeout = r.SendBufferSize, r.SendBufferTimeout
-	o.RequestTableSize, o.RequestTableIDs = r.RequestTableSize, r.RequestTableIDs
-	o.RequestPeriod, o.MaxRequestPeriod = r.RequestPeriod, r.MaxRequestPeriod
-	o.RexmtBufferSize, o.AckTimeout = r.RexmtBufferSize, r.AckTimeout
-	o.RouteWait, o.RouteTries, o.RouteIdleTimeout = r.RouteWait, r.RouteTries, r.RouteIdleTimeout
-	o.Retransmissions, o.AdaptiveAckTimeout = r.Retransmissions, r.AdaptiveAckTimeout
+	o.OneWay, o.commonKeys, o.oneWayKeys = true, r.commonKeys, r.oneWayKeys
 	return o
 }
 

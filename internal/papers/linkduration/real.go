@@ -2,13 +2,8 @@ package linkduration
 
 import (
 	"context"
-	"errors"
-	"io"
-	"os"
-	"path/filepath"
 	"time"
 
-	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/papers/study"
 )
 
@@ -45,20 +40,13 @@ func (c smallCase) runLab(ctx context.Context, s *study.Study, seed int64) (agen
 	if err != nil {
 		return agentRun{}, err
 	}
-	file, err := os.Open(filepath.Join(result.Dir, evidence.EventsFile))
+	events, err := study.Events(result.Dir, scenario.Plan())
 	if err != nil {
 		return agentRun{}, err
 	}
-	defer file.Close()
-	events, o := evidence.NewEventReader(file, file.Name(), scenario.Plan()), c.observe()
-	for {
-		switch event, err := events.Next(); {
-		case errors.Is(err, io.EOF):
-			return o.finish(result.Summary), nil
-		case err != nil:
-			return agentRun{}, err
-		default:
-			o.see(event)
-		}
+	o := c.observe()
+	for _, event := range events {
+		o.see(event)
 	}
+	return o.finish(result.Summary), nil
 }

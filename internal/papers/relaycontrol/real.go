@@ -49,7 +49,7 @@ func runReal(ctx context.Context, s *study.Study) error {
 
 // readFolder takes the measures from a results folder.
 func readFolder(dir string, p *plan.Plan) (outcome, error) {
-	events, err := readEvents(filepath.Join(dir, evidence.EventsFile), p)
+	events, err := study.Events(dir, p)
 	if err != nil {
 		return outcome{}, err
 	}
@@ -72,22 +72,5 @@ func readFolder(dir string, p *plan.Plan) (outcome, error) {
 			return l.outcome(), nil
 		}
 		l.frame(frame)
-	}
-}
-
-func readEvents(path string, p *plan.Plan) (events []evidence.Event, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	for reader := evidence.NewEventReader(file, path, p); ; {
-		event, err := reader.Next()
-		if errors.Is(err, io.EOF) {
-			return events, nil
-		} else if err != nil {
-			return nil, err
-		}
-		events = append(events, event)
 	}
 }

@@ -32,9 +32,6 @@ func Below(bound float64) Rule { return Rule{math.Inf(-1), bound, true} }
 // Within is the rule of an exact value with its rounding, or of "the same" with a margin.
 func Within(margin, of float64) Rule { return Rule{of - margin, of + margin, false} }
 
-// Between is the rule of a stated range.
-func Between(low, high float64) Rule { return Rule{low, high, false} }
-
 // About is the rule of every value that a paper measured: ours may differ from it by a quarter.
 func About(value float64) Rule { return Within(math.Abs(value)/4, value) }
 

@@ -28,8 +28,8 @@ func TestAVerdictNeedsTheWholeInterval(t *testing.T) {
 		{About(-60), -70, -50, Reproduced},
 		{Within(0, 3), 3, 3, Reproduced},
 		{Within(0, 3), 4, 4, NotReproduced},
-		{Between(1, 2), 2, 3, Inconclusive},
-		{Between(1, 2), math.NaN(), math.NaN(), Inconclusive},
+		{Within(0.5, 1.5), 2, 3, Inconclusive},
+		{Within(0.5, 1.5), math.NaN(), math.NaN(), Inconclusive},
 	} {
 		if got := (Claim{Rule: c.rule, Measured: stats.Estimate{Low: c.low, High: c.high}}).Verdict(); got != c.want {
 			t.Errorf("[%v, %v] against %v: %s, want %s", c.low, c.high, c.rule, got, c.want)
