@@ -1,10 +1,8 @@
+// Package analysis has the results of a run, as summary.json holds them: decode that file into a
+// [Summary], or take one from a lab in a Go test. docs/results.md has the definitions.
+//
+// Later releases may add fields, and values of [Cause] and [TriggerKind].
 package analysis
-
-import (
-	"encoding/json"
-
-	"github.com/manetbed/manetbed/internal/evidence"
-)
 
 // Summary is the result of a run, and the content of summary.json. Times are seconds from time
 // zero, and ratios run from 0 to 1. A nil pointer stands for what had nothing to measure.
@@ -47,39 +45,6 @@ func (s *Summary) ExitCode() int {
 	return min(len(s.Failures), 1)
 }
 
-// Fault is a reason why a run is invalid.
-type Fault struct {
-	Reason string `json:"reason"`
-	Remedy string `json:"remedy"`
-}
-
-// Expectation is one line of the scenario's "expect", with its outcome.
-type Expectation struct {
-	Text     string   `json:"text"`
-	Key      string   `json:"key"`
-	Op       string   `json:"op"`
-	Value    float64  `json:"value"`
-	Measured *float64 `json:"measured"`
-	Passed   bool     `json:"passed"`
-}
-
-// Failure is a routing process that died, or a command that failed.
-type Failure evidence.Failure
-
-// Timing is what the lab cost on the wall clock.
-type Timing evidence.Timing
-
-// Fidelity is the testbed's account of its own faults.
-type Fidelity struct {
-	Frames       int64   `json:"frames"`
-	TestbedDrops int64   `json:"testbed_drops"`
-	CaptureDrops int64   `json:"capture_drops"`
-	LateP99Ms    float64 `json:"late_p99_ms"`
-	LateMaxMs    float64 `json:"late_max_ms"`
-	// RouteGaps counts the times that route changes were lost, so that a table loop may be missing.
-	RouteGaps int `json:"route_gaps"`
-}
-
 // Totals holds the figures of the whole run.
 type Totals struct {
 	Sent           int64    `json:"sent"`
@@ -98,51 +63,45 @@ type Totals struct {
 	Convergence    *float64 `json:"convergence"` // the longest; nil if the routes did not always converge, or need not
 }
 
-// Cause is what took a packet, or most of the packets of a cut.
-type Cause string
-
-// The causes. Of two that took as many packets, the earlier one here is the cut's.
-const (
-	CausePartition  Cause = "partition"
-	CauseLoop       Cause = "loop"
-	CauseBrokenLink Cause = "broken-link"
-	CauseNoRoute    Cause = "no-route"
-	CauseLoss       Cause = "loss"
-	CauseDelay      Cause = "delay"
-	CauseUnknown    Cause = "unknown" // only frames could tell
-)
-
-// MarshalJSON writes an unknown cause as null.
-func (c Cause) MarshalJSON() ([]byte, error) {
-	if c == CauseUnknown {
-		return []byte("null"), nil
-	}
-	return json.Marshal(string(c))
+// Fault is a reason why a run is invalid.
+type Fault struct {
+	Reason string `json:"reason"`
+	Remedy string `json:"remedy"`
 }
 
-// Loop is one episode of one cycle, seen in packets, in the routing tables, or in both.
-type Loop struct {
-	Destination string   `json:"destination"` // a node's name, or else Prefix
-	Prefix      string   `json:"prefix"`
-	Cycle       []string `json:"cycle"` // in forwarding order, from the node that the scenario names first
-	Start       float64  `json:"start"`
-	End         float64  `json:"end"`
-	Packets     *int64   `json:"packets"`
-	InTables    bool     `json:"in_tables"`
-	Trigger     *Trigger `json:"trigger"` // nil if the tables tell nothing of a loop that only packets showed
+// Expectation is one line of the scenario's "expect", with its outcome.
+type Expectation struct {
+	Text     string   `json:"text"`
+	Key      string   `json:"key"`
+	Op       string   `json:"op"`
+	Value    float64  `json:"value"`
+	Measured *float64 `json:"measured"`
+	Passed   bool     `json:"passed"`
 }
 
-// Control is the traffic of one routing protocol.
-type Control struct {
-	Protocol string    `json:"protocol"`
-	Packets  int64     `json:"packets"`
-	Bytes    int64     `json:"bytes"`
-	Messages []Message `json:"messages"` // empty for a protocol without a Decoder
+// Failure is a routing process that died, or a command that failed.
+type Failure struct {
+	Time    float64 `json:"time"`
+	Node    string  `json:"node"`
+	Message string  `json:"message"`
+	LogTail string  `json:"log_tail"`
+	// Fatal says that a routing process or a program died, which ends the run.
+	Fatal bool `json:"fatal"`
 }
 
-// Message is the traffic of one type of control message.
-type Message struct {
-	Type  string `json:"type"`
-	Count int64  `json:"count"`
-	Bytes int64  `json:"bytes"`
+// Timing is what the lab cost on the wall clock.
+type Timing struct {
+	SetupSeconds    float64 `json:"setup_seconds"`
+	TeardownSeconds float64 `json:"teardown_seconds"`
+}
+
+// Fidelity is the testbed's account of its own faults.
+type Fidelity struct {
+	Frames       int64   `json:"frames"`
+	TestbedDrops int64   `json:"testbed_drops"`
+	CaptureDrops int64   `json:"capture_drops"`
+	LateP99Ms    float64 `json:"late_p99_ms"`
+	LateMaxMs    float64 `json:"late_max_ms"`
+	// RouteGaps counts the times that route changes were lost, so that a table loop may be missing.
+	RouteGaps int `json:"route_gaps"`
 }

@@ -17,12 +17,12 @@ import (
 	"github.com/manetbed/manetbed/internal/sockets"
 )
 
-// Main runs, as this process, the protocol that the lab asked for. It does not return. A
-// program of a user's own passes one Definition, and a scenario names it with "routing: {agent: PATH}".
-func Main(definitions ...Definition) {
+// Main runs a protocol as this process, and does not return. A scenario names the program with
+// "routing: {agent: PATH}".
+func Main[O any](definition Definition[O]) {
 	// The caller may be bound to the main thread, which every wake-up would then have to switch to.
 	ended := make(chan error)
-	go func() { ended <- run(definitions) }()
+	go func() { ended <- run(definition) }()
 	if err := <-ended; err != nil {
 		fmt.Fprintln(os.Stderr, "agent:", err)
 		os.Exit(1)
@@ -30,12 +30,12 @@ func Main(definitions ...Definition) {
 	os.Exit(0)
 }
 
-func run(definitions []Definition) error {
-	var settings agentlink.Settings
-	if err := json.Unmarshal([]byte(os.Getenv(agentlink.SettingsVariable)), &settings); err != nil {
-		return errors.New("this program is a routing agent, and only a manetbed lab can start it")
+func run[O any](definition Definition[O]) error {
+	settings, err := agentlink.ReadSettings()
+	if err != nil {
+		return err
 	}
-	definition, options, err := choose(definitions, settings)
+	options, err := optionsOf(definition, settings)
 	if err != nil {
 		return err
 	}
@@ -76,7 +76,7 @@ type driver struct {
 	inputs  []input
 }
 
-func newDriver(settings agentlink.Settings, definition Definition, overhears bool) (*driver, error) {
+func newDriver[O any](settings agentlink.Settings, definition Definition[O], overhears bool) (*driver, error) {
 	d := &driver{node: settings.Node, started: time.Now(), wakeAt: never}
 	var err error
 	if d.routes, err = openKernelRoutes(); err != nil {

@@ -3,6 +3,9 @@
 // A protocol is a state machine without I/O: it owns no clock, socket, goroutine or global. Time,
 // frames and wake-ups go in through [Protocol]; frames, routes and timers come out through [Host].
 // So the same code runs as a process in a namespace and under a test's own clock.
+//
+// The interfaces that a protocol implements never gain a method: a new kind of input is a new
+// interface, as [LinkWatcher] is. Structs may gain fields, so name the fields in a literal.
 package nodeagent
 
 import (
@@ -65,6 +68,8 @@ const (
 )
 
 // Host is the node, as a protocol sees it. No method calls back into the protocol.
+//
+// A protocol only calls it. Later releases may add methods, so a stand-in in a test should embed Host.
 type Host interface {
 	// Send transmits an IPv4 packet to a neighbour, or to all in range if that is the zero Addr.
 	// It keeps no reference to the packet.
@@ -110,8 +115,9 @@ type Node struct {
 	Rand         *rand.Rand // the agent's own seeded stream
 }
 
-// Definition describes a protocol to the testbed.
-type Definition struct {
+// Definition describes a protocol to the testbed. O is the type of its options: a struct, or a
+// pointer to one. A protocol without options has struct{}.
+type Definition[O any] struct {
 	Name string
 	// Port is the UDP port whose packets the protocol receives.
 	Port uint16
@@ -123,14 +129,15 @@ type Definition struct {
 	// OnDemand says that the protocol is an [OnDemand].
 	OnDemand bool
 	// Overhears, if set, says whether with these options it wants its neighbours' unicasts to others.
-	Overhears func(options any) bool
-	// Options returns a pointer to a struct of the protocol's settings, holding the defaults. Its
-	// yaml tags name the keys under "routing". If it has a method Validate() error, that is called
-	// once the keys are set; an error that starts with a key and a colon is shown at that key.
-	Options func() any
+	Overhears func(options O) bool
+	// Options, if set, returns the defaults. Their yaml tags name the keys under "routing". If they
+	// have a method Validate() error, that is called once the keys are set; an error that starts with
+	// a key and a colon is shown at that key.
+	Options func() O
 	// New makes the state machine. Its options came from Options, and are valid.
-	New func(host Host, node Node, options any) Protocol
-	// Messages reports the name and size of each message in a UDP payload for Port, or in an IP
-	// payload for IPProtocol, as far as that goes. The analysis counts control traffic with it.
+	New func(host Host, node Node, options O) Protocol
+	// Messages, if set, reports the name and size of each message in a UDP payload for Port, or in an
+	// IP payload for IPProtocol, as far as that goes. The analysis counts a built-in protocol's
+	// control traffic with it. It cannot call that of another program.
 	Messages func(payload []byte, report func(name string, size int))
 }

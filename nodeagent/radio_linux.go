@@ -28,7 +28,7 @@ type radioSocket struct {
 	outgoing []byte
 }
 
-func openRadioSocket(settings agentlink.Settings, routes *kernelRoutes, definition Definition, overhears bool) (*radioSocket, error) {
+func openRadioSocket[O any](settings agentlink.Settings, routes *kernelRoutes, definition Definition[O], overhears bool) (*radioSocket, error) {
 	r := &radioSocket{own: address.MACOf(settings.Node), port: definition.Port, linkRate: func(signal DBm) (BitRate, bool) {
 		return settings.Channel.LinkRate(signal, DBm(settings.Sensitivity))
 	}}
@@ -65,7 +65,7 @@ func takeOverForwarding(routes *kernelRoutes, protocol uint8) error {
 }
 
 // filterFor keeps other traffic from waking the agent.
-func filterFor(definition Definition, overhears bool) []bpf.Instruction {
+func filterFor[O any](definition Definition[O], overhears bool) []bpf.Instruction {
 	lastType := uint32(unix.PACKET_MULTICAST)
 	if overhears {
 		lastType = unix.PACKET_OTHERHOST

@@ -4,31 +4,32 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"slices"
+	"reflect"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/manetbed/manetbed/internal/agentlink"
 )
 
-// choose finds the protocol that a lab asked for, and its options. A lab names and checks only the
-// built-in ones; a user's own gets the scenario's keys as text.
-func choose(definitions []Definition, settings agentlink.Settings) (Definition, any, error) {
-	chosen := slices.IndexFunc(definitions, func(d Definition) bool { return d.Name == settings.Protocol })
-	switch own := settings.Protocol == ""; {
-	case own && len(definitions) != 1:
-		return Definition{}, nil, fmt.Errorf("an agent's program must give Main one protocol, not %d", len(definitions))
-	case own:
-		var target any = &struct{}{}
-		if definitions[0].Options != nil {
-			target = definitions[0].Options()
-		}
-		return definitions[0], target, decodeText(settings.Options, target)
-	case chosen < 0:
-		return Definition{}, nil, fmt.Errorf("this program has no protocol %q", settings.Protocol)
+// optionsOf sets a protocol's options from the scenario. A lab names and checks only the built-in
+// protocols; a user's own gets the scenario's keys as text.
+func optionsOf[O any](definition Definition[O], settings agentlink.Settings) (options O, err error) {
+	if definition.Options != nil {
+		options = definition.Options()
 	}
-	target := definitions[chosen].Options()
-	return definitions[chosen], target, json.Unmarshal(settings.Options, target)
+	var target any = &options
+	if given := reflect.ValueOf(options); given.Kind() == reflect.Pointer {
+		if given.IsNil() {
+			options = reflect.New(given.Type().Elem()).Interface().(O)
+		}
+		target = options
+	}
+	if settings.Protocol == "" {
+		err = decodeText(settings.Options, target)
+	} else {
+		err = json.Unmarshal(settings.Options, target)
+	}
+	return options, err
 }
 
 // decodeText reads JSON whose values are all strings as the YAML that they were written in.

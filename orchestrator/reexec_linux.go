@@ -1,11 +1,14 @@
 package orchestrator
 
 import (
+	"cmp"
+	"fmt"
 	"os"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/manetbed/manetbed/internal/agentlink"
 	"github.com/manetbed/manetbed/internal/doctor"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/nodeagent"
@@ -40,4 +43,13 @@ func nameProcess(name string) {
 	_, _, _ = unix.RawSyscall(unix.SYS_PRCTL, unix.PR_SET_NAME, uintptr(unsafe.Pointer(&text[0])), 0)
 }
 
-func runAgent() { nodeagent.Main(protocols.Agents()...) }
+func runAgent() {
+	settings, err := agentlink.ReadSettings()
+	for _, agent := range protocols.Agents() {
+		if agent.Name == settings.Protocol {
+			nodeagent.Main(agent)
+		}
+	}
+	fmt.Fprintln(os.Stderr, "agent:", cmp.Or(err, fmt.Errorf("this program has no protocol %q", settings.Protocol)))
+	os.Exit(1)
+}

@@ -17,10 +17,10 @@ import (
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/linkemu/air"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/testenv"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // ns3Comparer is the program that runs a comparison in ns-3.
@@ -96,7 +96,7 @@ flows:
 func (d *desk) load(name, scenario string) *plan.Plan {
 	d.t.Helper()
 	d.write(name, "version: 1\n"+scenario)
-	resolved, err := topologies.Load(d.path(name), topologies.Options{Protocols: protocols.Options()})
+	resolved, err := loader.Load(d.path(name), loader.Options{Protocols: protocols.Options()})
 	must(d.t, err)
 	return resolved.Plan()
 }

@@ -1,32 +1,10 @@
-// Package topologies is the scenario: its file, its validation, generated shapes, imported files
-// and the shipped examples. docs/scenario.md is the reference for every key.
+// Package topologies is the scenario as Go values, for a lab in a Go test. The types mirror the
+// scenario file, and docs/scenario.md is the reference for every key.
+//
+// Later releases may add fields, so name the fields in a literal.
 package topologies
 
-import (
-	"time"
-
-	"github.com/manetbed/manetbed/internal/units"
-)
-
-// The quantities of a scenario.
-type (
-	// Metres is a distance or a coordinate.
-	Metres = units.Metres
-	// Speed is in metres a second.
-	Speed = units.Speed
-	// DBm is a power, in decibels above one milliwatt.
-	DBm = units.DBm
-	// Decibels is a gain.
-	Decibels = units.Decibels
-	// Hertz is a frequency.
-	Hertz = units.Hertz
-	// BitRate is in bits a second. 0 is no limit.
-	BitRate = units.BitRate
-	// Ratio is a share from 0 to 1.
-	Ratio = units.Ratio
-	// Point is a position.
-	Point = units.Point
-)
+import "time"
 
 // Scenario mirrors the YAML file. Here and in the types below, a zero or nil field is a key that
 // was not given, and takes its default.
@@ -75,54 +53,15 @@ type Node struct {
 	Private  []string             `yaml:"private"`
 }
 
-// Topology imports or generates a graph.
-type Topology struct {
-	File    string `yaml:"file"`
-	Quality *bool  `yaml:"quality"`
-	Shape   string `yaml:"shape"`
-	Size    []int  `yaml:"size"`
-	Fanout  int    `yaml:"fanout"`
-
-	Directed *bool `yaml:"directed"`
-	TxPower  *DBm  `yaml:"tx_power"` // from which a file's path loss is taken
-	Source   `yaml:",inline"`
-}
-
-// Link joins two nodes, in both directions unless OneWay is set.
-type Link struct {
-	From    string `yaml:"from"`
-	To      string `yaml:"to"`
-	OneWay  bool   `yaml:"one_way"`
-	RSSI    *DBm   `yaml:"rssi"`
-	Quality `yaml:",inline"`
-}
-
-// Event is one action at one time.
-type Event struct {
-	At       *time.Duration `yaml:"at"`
-	Cut      []string       `yaml:"cut"`
-	Restore  []string       `yaml:"restore"`
-	OneWay   bool           `yaml:"one_way"`
-	Link     *Link          `yaml:"link"`
-	RadioOff string         `yaml:"radio_off"`
-	RadioOn  string         `yaml:"radio_on"`
-	Move     string         `yaml:"move"`
-	To       *Point         `yaml:"to"`
-	Node     string         `yaml:"node"`
-	Exec     string         `yaml:"exec"`
-	Stop     string         `yaml:"stop"`
-	Start    string         `yaml:"start"`
-	Join     string         `yaml:"join"`
-	Leave    string         `yaml:"leave"`
-}
-
-// Options are the overrides and the protocols that a scenario is resolved with.
-type Options struct {
-	Set      []string      // each key.path=value
-	Seed     *int64        // nil keeps the scenario's
-	Duration time.Duration // 0 keeps the scenario's
-	// Protocols gives, for each protocol's name, a function that returns a pointer to a new struct
-	// of its options, holding the defaults.
-	Protocols map[string]func() any
-	Warn      func(string) // may be nil
+// Routing names a protocol or a command.
+type Routing struct {
+	Protocol string `yaml:"protocol"`
+	Command  string `yaml:"command"`
+	// Agent is a command that starts a program built on nodeagent.Main. It checks its own Options.
+	Agent string `yaml:"agent"`
+	// Config names a template, from which each node gets a configuration file.
+	Config string `yaml:"config"`
+	// Options holds the protocol's own keys. A value is text as in the file ("500ms"), a value of
+	// the option's own type, or a slice of these.
+	Options map[string]any `yaml:",inline"`
 }

@@ -2,33 +2,14 @@ package topologies
 
 import (
 	"embed"
-	"strings"
+	"io/fs"
 )
 
 //go:embed shipped/*.yaml
-var shippedFiles embed.FS
+var shipped embed.FS
 
-// Shipped is a scenario that comes with the program.
-type Shipped struct {
-	Name    string
-	Summary string // its first comment line
-	Text    []byte
-}
-
-// List returns the shipped scenarios, by name.
-func List() []Shipped {
-	entries, _ := shippedFiles.ReadDir("shipped") // embedded, so it cannot fail
-	var all []Shipped
-	for _, entry := range entries {
-		one := Shipped{Name: strings.TrimSuffix(entry.Name(), ".yaml")}
-		one.Text, _ = shippedFiles.ReadFile("shipped/" + entry.Name())
-		for line := range strings.Lines(string(one.Text)) {
-			if comment, found := strings.CutPrefix(line, "#"); found {
-				one.Summary = strings.TrimSpace(comment)
-				break
-			}
-		}
-		all = append(all, one)
-	}
-	return all
+// Shipped returns the scenarios that come with manetbed, each as the file NAME.yaml.
+func Shipped() fs.FS {
+	files, _ := fs.Sub(shipped, "shipped") // the name is valid, so it cannot fail
+	return files
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/manetbed/manetbed/internal/convert"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/papers"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // The scripts only ask the command what fits, so they never go out of date.
@@ -184,7 +184,7 @@ func (c *choices) addValues(command *cli.Command, name string) {
 }
 
 func (c *choices) addShipped() {
-	for _, shipped := range topologies.List() {
+	for _, shipped := range loader.List() {
 		c.add(shipped.Name, shipped.Summary)
 	}
 }

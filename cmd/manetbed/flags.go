@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/units"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // scenarioFlags change a scenario as it is loaded. Numbers are read as text, because the library
@@ -31,8 +31,8 @@ func quietFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "print no progress", DisableDefaultText: true}
 }
 
-func loadScenario(c *cli.Context, nameOrPath string) (*topologies.Resolved, error) {
-	options := topologies.Options{
+func loadScenario(c *cli.Context, nameOrPath string) (*loader.Resolved, error) {
+	options := loader.Options{
 		Set:       c.StringSlice("set"),
 		Protocols: protocols.Options(),
 		Warn:      func(warning string) { warn(c, warning) },
@@ -51,7 +51,7 @@ func loadScenario(c *cli.Context, nameOrPath string) (*topologies.Resolved, erro
 	if c.IsSet("duration") && options.Duration == 0 {
 		return nil, fmt.Errorf("--duration %s: a run must last longer than 0s", c.String("duration"))
 	}
-	return topologies.Load(nameOrPath, options)
+	return loader.Load(nameOrPath, options)
 }
 
 // timeFlag reads a time that is not negative, or 0 if the flag was not given.

@@ -15,9 +15,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/manetbed/manetbed/internal/hunt"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 const (
@@ -130,11 +130,11 @@ func huntOptions(c *cli.Context) (o hunt.Options, err error) {
 }
 
 // expectToo adds expectations one by one, so that a fault names its flag.
-func expectToo(resolved *topologies.Resolved, expectations []string) (_ *topologies.Resolved, err error) {
+func expectToo(resolved *loader.Resolved, expectations []string) (_ *loader.Resolved, err error) {
 	for _, text := range expectations {
 		scenario := resolved.Scenario()
 		scenario.Expect = append(slices.Clone(scenario.Expect), text)
-		if resolved, err = scenario.Resolve(resolved.Plan().Dir, topologies.Options{Protocols: protocols.Options()}); err != nil {
+		if resolved, err = loader.Resolve(&scenario, resolved.Plan().Dir, loader.Options{Protocols: protocols.Options()}); err != nil {
 			_, fault, _ := strings.Cut(err.Error(), ": ") // there is no file for a place to be in
 			return nil, fmt.Errorf("--expect %q: %s", text, cmp.Or(fault, err.Error()))
 		}

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/manetbed/manetbed/topologies"
+	"github.com/manetbed/manetbed/internal/loader"
 )
 
 func listCommand() *cli.Command {
@@ -21,7 +21,7 @@ func list(c *cli.Context) error {
 	}
 	var rows [][]string
 	var objects []map[string]string
-	for _, shipped := range topologies.List() {
+	for _, shipped := range loader.List() {
 		rows = append(rows, []string{shipped.Name, shipped.Summary})
 		objects = append(objects, map[string]string{"name": shipped.Name, "summary": shipped.Summary})
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/manetbed/manetbed/topologies"
+	"github.com/manetbed/manetbed/internal/loader"
 )
 
 func manualCommand() *cli.Command {
@@ -88,7 +88,7 @@ func printManual(c *cli.Context) error {
 		},
 	}).Parse(manualPage))
 	return printed(page.Execute(c.App.Writer, map[string]any{
-		"App": c.App, "Version": versionOf(buildInfo()), "Scenarios": topologies.List(),
+		"App": c.App, "Version": versionOf(buildInfo()), "Scenarios": loader.List(),
 	}))
 }
 

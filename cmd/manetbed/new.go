@@ -12,8 +12,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 const schemaFile = "manetbed.schema.json"
@@ -33,7 +33,7 @@ func writeNew(c *cli.Context) error {
 	if err := wantArguments(c, 0, 1); err != nil {
 		return err
 	}
-	shipped := topologies.List()
+	shipped := loader.List()
 	var names []string
 	for _, scenario := range shipped {
 		names = append(names, scenario.Name)
@@ -62,7 +62,7 @@ func writeNew(c *cli.Context) error {
 
 // writeSchema keeps a file that is there, as new always does.
 func writeSchema(c *cli.Context, path string) error {
-	schema, err := topologies.Schema(protocols.Options())
+	schema, err := loader.Schema(protocols.Options())
 	if err != nil {
 		return err
 	}

@@ -5,8 +5,8 @@ import (
 	"io"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/labrun"
 	"github.com/manetbed/manetbed/internal/plan"
-	"github.com/manetbed/manetbed/orchestrator"
 )
 
 const (
@@ -26,7 +26,7 @@ func newProgress(out io.Writer, p *plan.Plan) *progress {
 	return &progress{bar: newBar(out), plan: p}
 }
 
-func (p *progress) show(now orchestrator.Progress) {
+func (p *progress) show(now labrun.Progress) {
 	if !p.begun {
 		explainBackend(p.out, now.BackendReason)
 	}

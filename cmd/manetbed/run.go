@@ -16,11 +16,10 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
-	"github.com/manetbed/manetbed/internal/lifeline"
+	"github.com/manetbed/manetbed/internal/labrun"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/orchestrator"
 )
 
 func runCommand() *cli.Command {
@@ -46,8 +45,8 @@ func virtualFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "virtual", Usage: "run on the virtual clock: fast, repeatable, and without privileges", DisableDefaultText: true}
 }
 
-func labOptions(c *cli.Context) (orchestrator.Options, error) {
-	options := orchestrator.Options{Out: c.String("out"), Backend: c.String("backend")}
+func labOptions(c *cli.Context) (labrun.Options, error) {
+	options := labrun.Options{Out: c.String("out"), Backend: c.String("backend")}
 	if !slices.Contains([]string{"auto", "kernel", "user"}, options.Backend) {
 		return options, fmt.Errorf("--backend %s: choose auto, kernel or user", options.Backend)
 	}
@@ -76,7 +75,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	runner := orchestrator.Run
+	runner := labrun.Run
 	if c.Bool("virtual") {
 		if err := sim.Check(scenario.Plan()); err != nil {
 			return err
@@ -86,7 +85,7 @@ func run(c *cli.Context) error {
 	ctx, release := interruptible(c.Context)
 	defer release()
 	if view != nil {
-		ctx = lifeline.WithView(ctx, view)
+		options.View = view
 		fmt.Fprintln(c.App.ErrWriter, "live view:", view.URL())
 	}
 	progress := newProgress(c.App.ErrWriter, scenario.Plan())
@@ -115,7 +114,7 @@ func run(c *cli.Context) error {
 }
 
 // unconcluded tells what to do if a run came to its end, but its results could not be written.
-func unconcluded(result *orchestrator.Result) error {
+func unconcluded(result *labrun.Result) error {
 	if result == nil || hasReport(result.Dir) {
 		return nil
 	}

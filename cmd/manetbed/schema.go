@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 func schemaCommand() *cli.Command {
@@ -15,7 +15,7 @@ func printSchema(c *cli.Context) error {
 	if err := wantArguments(c, 0, 0); err != nil {
 		return err
 	}
-	schema, err := topologies.Schema(protocols.Options())
+	schema, err := loader.Schema(protocols.Options())
 	if err != nil {
 		return err
 	}

@@ -7,17 +7,17 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/host"
+	"github.com/manetbed/manetbed/internal/labrun"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/replay"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/orchestrator"
-	"github.com/manetbed/manetbed/topologies"
 )
 
-// runVirtual is orchestrator.Run on the virtual clock.
-func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orchestrator.Options) (*orchestrator.Result, error) {
+// runVirtual is labrun.Run on the virtual clock.
+func runVirtual(ctx context.Context, scenario *loader.Resolved, options labrun.Options) (*labrun.Result, error) {
 	folder, err := results.Claim(options.Out, scenario, "virtual")
 	if err != nil {
 		return nil, err
@@ -34,7 +34,7 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 		config.Progress = func(at time.Duration, sent, arrived int64) {
 			if time.Since(shown) >= virtualProgressInterval {
 				shown = time.Now()
-				options.Progress(orchestrator.Progress{At: at, Sent: sent, Arrived: arrived})
+				options.Progress(labrun.Progress{At: at, Sent: sent, Arrived: arrived})
 			}
 		}
 	}
@@ -42,17 +42,17 @@ func runVirtual(ctx context.Context, scenario *topologies.Resolved, options orch
 	if err != nil {
 		return salvage(folder, !options.SkipReport), host.ExplainResults(err)
 	}
-	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}, host.ExplainResults(report.Write(folder.Path, summary, recorder))
+	return &labrun.Result{Dir: folder.Shown, Summary: summary}, host.ExplainResults(report.Write(folder.Path, summary, recorder))
 }
 
 // salvage gives the results of what a run could write of its evidence, or nil.
-func salvage(folder *results.Folder, withReport bool) *orchestrator.Result {
+func salvage(folder *results.Folder, withReport bool) *labrun.Result {
 	summary, recorder, err := results.Analyze(folder.Path, withReport)
 	if err != nil || summary.Duration == 0 {
 		return nil
 	}
 	_ = report.Write(folder.Path, summary, recorder) // the run's own fault tells why this may fail
-	return &orchestrator.Result{Dir: folder.Shown, Summary: summary}
+	return &labrun.Result{Dir: folder.Shown, Summary: summary}
 }
 
 // virtualProgressInterval is also how long a run may take before it shows any progress.

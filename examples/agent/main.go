@@ -67,12 +67,12 @@ func (b *beacons) broadcast(origin netip.Addr, number uint32, hops byte) {
 }
 
 func main() {
-	nodeagent.Main(nodeagent.Definition{
+	nodeagent.Main(nodeagent.Definition[*options]{
 		Name:    "beacons",
 		Port:    port,
-		Options: func() any { return &options{Interval: time.Second, Weakest: -100} },
-		New: func(host nodeagent.Host, node nodeagent.Node, given any) nodeagent.Protocol {
-			return &beacons{options: given.(*options), host: host, node: node, newest: map[netip.Addr]uint32{}}
+		Options: func() *options { return &options{Interval: time.Second, Weakest: -100} },
+		New: func(host nodeagent.Host, node nodeagent.Node, given *options) nodeagent.Protocol {
+			return &beacons{options: given, host: host, node: node, newest: map[netip.Addr]uint32{}}
 		},
 	})
 }

@@ -4,7 +4,9 @@ package agentlink
 
 import (
 	"encoding/json"
+	"errors"
 	"net/netip"
+	"os"
 
 	"github.com/manetbed/manetbed/internal/plan"
 )
@@ -35,4 +37,12 @@ type Report struct {
 	Drops int64      `json:"drops,omitempty"` // further frames that it was too slow to read
 	Note  string     `json:"note,omitempty"`
 	About netip.Addr `json:"about,omitzero"`
+}
+
+// ReadSettings gives the settings that a lab started this process with.
+func ReadSettings() (settings Settings, err error) {
+	if json.Unmarshal([]byte(os.Getenv(SettingsVariable)), &settings) != nil {
+		return settings, errors.New("this program is a routing agent, and only a manetbed lab can start it")
+	}
+	return settings, nil
 }

@@ -58,7 +58,7 @@ func New(seed int64) *Network {
 func (n *Network) Now() time.Duration { return n.now }
 
 // Add starts a node with no links. Its options must be valid.
-func (n *Network) Add(protocol nodeagent.Definition, options any) *Node {
+func (n *Network) Add(protocol nodeagent.Definition[any], options any) *Node {
 	number := len(n.Nodes)
 	node := &Node{Number: number, Addr: address.IPv4(number), network: n, definition: protocol, options: options, wakeAt: never}
 	n.Nodes = append(n.Nodes, node)

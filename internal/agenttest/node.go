@@ -26,7 +26,7 @@ type Node struct {
 	Wakes, RouteChanges int
 
 	network    *Network
-	definition nodeagent.Definition
+	definition nodeagent.Definition[any]
 	options    any
 	links      []outLink // by the receiver's number
 	starts     int

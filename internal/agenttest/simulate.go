@@ -9,14 +9,14 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/nodeagent"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // Simulation runs a scenario's text on the virtual clock, with traffic and the analysis.
 type Simulation struct {
-	Protocols []nodeagent.Definition
+	Protocols []nodeagent.Definition[any]
 	// OnFrame and OnEvent, if set, see the evidence as it is made.
 	OnFrame func(evidence.Frame)
 	OnEvent func(evidence.Event)
@@ -32,7 +32,7 @@ func (s *Simulation) Run(t testing.TB, scenario string, set ...string) *analysis
 		t.Fatal(err)
 	}
 	s.Agents = map[netip.Addr]nodeagent.Protocol{}
-	options := topologies.Options{Set: set, Protocols: map[string]func() any{}}
+	options := loader.Options{Set: set, Protocols: map[string]func() any{}}
 	config := sim.Config{OnFrame: s.OnFrame, OnEvent: s.OnEvent}
 	for _, definition := range s.Protocols {
 		options.Protocols[definition.Name] = definition.Options
@@ -43,7 +43,7 @@ func (s *Simulation) Run(t testing.TB, scenario string, set ...string) *analysis
 		}
 		config.Agents = append(config.Agents, kept)
 	}
-	resolved, err := topologies.Load(file, options)
+	resolved, err := loader.Load(file, options)
 	if err == nil {
 		err = sim.Check(resolved.Plan())
 	}

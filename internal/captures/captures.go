@@ -12,7 +12,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/analyzer"
 	"github.com/manetbed/manetbed/internal/packet"
 )
 
@@ -81,7 +81,7 @@ func (f *file) scan(visit func(p *parcel)) error {
 	}
 }
 
-type analyzer struct {
+type inquiry struct {
 	files     []*file
 	vantages  int
 	kept      identifier
@@ -97,8 +97,8 @@ type analyzer struct {
 }
 
 // Analyze finds the loops in the captures of one network. Its errors name the file and the place.
-func Analyze(sources []Source, decoders []analysis.Decoder) (*Summary, error) {
-	a := &analyzer{
+func Analyze(sources []Source, decoders []analyzer.Decoder) (*Summary, error) {
+	a := &inquiry{
 		kept: identifier{mostKept, mostKept, mostKept}, audiences: audiences{}, notes: notes{}, control: newControlCounter(decoders),
 		nodes: directory{map[node]string{}, map[node]netip.Addr{}, map[node]bool{}},
 	}
@@ -125,7 +125,7 @@ func Analyze(sources []Source, decoders []analysis.Decoder) (*Summary, error) {
 }
 
 // survey checks a file to its end, and learns who captured it and how much it keeps of a packet.
-func (a *analyzer) survey(f *file) error {
+func (a *inquiry) survey(f *file) error {
 	addVantages := func() {
 		for ; len(f.vantages) < len(f.reader.devices); a.vantages++ {
 			f.vantages = append(f.vantages, newVantage(a.vantages))
@@ -157,7 +157,7 @@ func (a *analyzer) survey(f *file) error {
 	return nil
 }
 
-func (a *analyzer) setClocks() error {
+func (a *inquiry) setClocks() error {
 	if len(a.files) == 1 {
 		return nil
 	}
@@ -193,7 +193,7 @@ func (h *byTime) Pop() any {
 }
 
 // follow takes the frames of all files in the order of time.
-func (a *analyzer) follow() error {
+func (a *inquiry) follow() error {
 	var waiting byTime
 	for _, f := range a.files {
 		if err := f.rewind(a.notes); err != nil {
@@ -222,7 +222,7 @@ func (a *analyzer) follow() error {
 	return nil
 }
 
-func (a *analyzer) take(f *file) {
+func (a *inquiry) take(f *file) {
 	at := f.frame.at
 	if f.latest = max(f.latest, at); at < f.latest-horizon {
 		a.notes.add(noteDisorder)
@@ -238,7 +238,7 @@ func (a *analyzer) take(f *file) {
 	}
 }
 
-func (a *analyzer) see(p *parcel, v *vantage, at time.Duration) {
+func (a *inquiry) see(p *parcel, v *vantage, at time.Duration) {
 	d, ok := a.audiences.parse(p)
 	if !ok {
 		a.notes.add(noteMalformed)
@@ -274,7 +274,7 @@ func (a *analyzer) see(p *parcel, v *vantage, at time.Duration) {
 	}
 }
 
-func (a *analyzer) summarize(loops *loopLog) *Summary {
+func (a *inquiry) summarize(loops *loopLog) *Summary {
 	s := &Summary{Format: 1, Totals: a.totals, Duration: seconds(a.last - a.first), Unused: a.notes.list()}
 	if a.totals.Frames > 0 {
 		s.Start = new(time.Unix(0, int64(a.first)).UTC())

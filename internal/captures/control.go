@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/address"
+	"github.com/manetbed/manetbed/internal/analyzer"
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/packet"
 	"github.com/manetbed/manetbed/internal/plan"
@@ -15,18 +15,18 @@ import (
 // controlCounter has a run's analysis count control traffic, so that both count alike. To it, every
 // packet is the broadcast of a lab's only node.
 type controlCounter struct {
-	analyzer *analysis.Analyzer
-	frame    []byte
+	inquiry *analyzer.Analyzer
+	frame   []byte
 }
 
-func newControlCounter(decoders []analysis.Decoder) *controlCounter {
+func newControlCounter(decoders []analyzer.Decoder) *controlCounter {
 	lab := &plan.Plan{Duration: time.Second, Nodes: make([]plan.Node, 1), Capture: plan.CaptureFull}
-	babel := []analysis.Decoder{
+	babel := []analyzer.Decoder{
 		{Protocol: "babel", Port: 6696, Messages: babelMessages},
 		{Protocol: "babel", Port: 6697, Messages: babelMessages}, // before RFC 6126
 	}
 	header := be.AppendUint16(slices.Concat(address.Broadcast[:], make([]byte, 6)), packet.TypeIPv4)
-	return &controlCounter{analysis.New(lab, slices.Concat(babel, decoders)), header}
+	return &controlCounter{analyzer.New(lab, slices.Concat(babel, decoders)), header}
 }
 
 func (c *controlCounter) count(p *parcel, d *datagram) {
@@ -35,11 +35,11 @@ func (c *controlCounter) count(p *parcel, d *datagram) {
 		return
 	}
 	c.frame = append(c.frame[:packet.EthernetLen], p.payload...)
-	c.analyzer.Frame(evidence.Frame{Data: c.frame, Length: len(c.frame)})
+	c.inquiry.Frame(evidence.Frame{Data: c.frame, Length: len(c.frame)})
 }
 
 func (c *controlCounter) summarize(s *Summary) {
-	counted := c.analyzer.Finish(evidence.Run{Clock: "virtual", Ended: true})
+	counted := c.inquiry.Finish(evidence.Run{Clock: "virtual", Ended: true})
 	s.Control = counted.Control
 	s.Totals.ControlPackets, s.Totals.ControlBytes = *counted.Totals.ControlPackets, *counted.Totals.ControlBytes
 }

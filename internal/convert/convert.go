@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/formats/export"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/spelling"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // Options says where and how a scenario is written.
@@ -28,7 +28,7 @@ type Kind struct {
 	Name       string
 	OneMoment  bool
 	extensions []string
-	write      func(io.Writer, *topologies.Resolved, Options) error
+	write      func(io.Writer, *loader.Resolved, Options) error
 }
 
 var kinds = []Kind{
@@ -73,7 +73,7 @@ func OfFile(path string) (Kind, error) {
 }
 
 // Text returns the file's content. What that cannot hold is named in a warning.
-func (k Kind) Text(scenario *topologies.Resolved, o Options) ([]byte, error) {
+func (k Kind) Text(scenario *loader.Resolved, o Options) ([]byte, error) {
 	var text bytes.Buffer
 	err := k.write(&text, scenario, o)
 	return text.Bytes(), err

@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 func must(t *testing.T, err error) {
@@ -39,7 +39,7 @@ var imports = map[string]string{
 }
 
 // load puts a scenario in a new folder, beside some files.
-func load(t *testing.T, text string, files map[string]string) *topologies.Resolved {
+func load(t *testing.T, text string, files map[string]string) *loader.Resolved {
 	t.Helper()
 	dir := t.TempDir()
 	for name, content := range files {
@@ -48,17 +48,17 @@ func load(t *testing.T, text string, files map[string]string) *topologies.Resolv
 	return loadIn(t, dir, text)
 }
 
-func loadIn(t *testing.T, dir, text string) *topologies.Resolved {
+func loadIn(t *testing.T, dir, text string) *loader.Resolved {
 	t.Helper()
 	must(t, os.WriteFile(filepath.Join(dir, "s.yaml"), []byte(text), 0o644))
-	resolved, err := topologies.Load(filepath.Join(dir, "s.yaml"), topologies.Options{Protocols: protocols.Options()})
+	resolved, err := loader.Load(filepath.Join(dir, "s.yaml"), loader.Options{Protocols: protocols.Options()})
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, text)
 	}
 	return resolved
 }
 
-func convert(t *testing.T, scenario *topologies.Resolved, to, dir string) (text, warnings string) {
+func convert(t *testing.T, scenario *loader.Resolved, to, dir string) (text, warnings string) {
 	t.Helper()
 	kind, err := Named(to)
 	must(t, err)
@@ -68,9 +68,9 @@ func convert(t *testing.T, scenario *topologies.Resolved, to, dir string) (text,
 }
 
 // sameNetwork compares the nodes and links at many times.
-func sameNetwork(t *testing.T, original, converted *topologies.Resolved) {
+func sameNetwork(t *testing.T, original, converted *loader.Resolved) {
 	t.Helper()
-	networkAt := func(r *topologies.Resolved, at time.Duration) view.Network {
+	networkAt := func(r *loader.Resolved, at time.Duration) view.Network {
 		network := view.Of(r.Plan(), linkemu.TableAt(r.Plan(), at), at)
 		for i := range network.Nodes {
 			node := &network.Nodes[i]
@@ -139,7 +139,7 @@ events: [{at: 9s, move: n1, to: [10, 10]}]`},
 }
 
 func TestEachShippedScenarioKeepsItsPlan(t *testing.T) {
-	for _, shipped := range topologies.List() {
+	for _, shipped := range loader.List() {
 		original := load(t, string(shipped.Text), nil)
 		text, warnings := convert(t, original, "yaml", original.Plan().Dir)
 		if !reflect.DeepEqual(loadIn(t, original.Plan().Dir, text).Plan(), original.Plan()) || warnings != "" {

@@ -12,10 +12,10 @@ import (
 	"github.com/manetbed/manetbed/internal/formats/export"
 	"github.com/manetbed/manetbed/internal/linkemu"
 	"github.com/manetbed/manetbed/internal/linkemu/mobility"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/view"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // losses names what an export cannot hold.
@@ -46,7 +46,7 @@ func anyNode(p *plan.Plan, is func(plan.Node) bool) bool { return slices.Contain
 // placedByFile is for a node of a graph, which has no position of its own.
 func placedByFile(n plan.Node) bool { return n.Mobility.Start != nil || n.Mobility.Model == plan.Path }
 
-func writeMovement(w io.Writer, scenario *topologies.Resolved, o Options) error {
+func writeMovement(w io.Writer, scenario *loader.Resolved, o Options) error {
 	p := scenario.Plan()
 	if !p.Geometric && !anyNode(p, placedByFile) {
 		return errors.New("its nodes have links but no positions, so there is no movement to write; export NetJSON or GraphML")
@@ -97,8 +97,8 @@ func way(p *plan.Plan, number int, moves []plan.Fix) []plan.Fix {
 	return fixes
 }
 
-func writeLinks(format string, write func(io.Writer, string, view.Network) error) func(io.Writer, *topologies.Resolved, Options) error {
-	return func(w io.Writer, scenario *topologies.Resolved, o Options) error {
+func writeLinks(format string, write func(io.Writer, string, view.Network) error) func(io.Writer, *loader.Resolved, Options) error {
+	return func(w io.Writer, scenario *loader.Resolved, o Options) error {
 		p := scenario.Plan()
 		table := linkemu.TableAt(p, o.At)
 		var lost losses

@@ -9,14 +9,15 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/topologies"
 )
 
-func writeScenario(w io.Writer, original *topologies.Resolved, o Options) error {
+func writeScenario(w io.Writer, original *loader.Resolved, o Options) error {
 	p, s := original.Plan(), original.Scenario()
 	resolve := func(s *topologies.Scenario) (*plan.Plan, error) {
-		resolved, err := s.Resolve(p.Dir, topologies.Options{Protocols: o.Protocols})
+		resolved, err := loader.Resolve(s, p.Dir, loader.Options{Protocols: o.Protocols})
 		if err != nil {
 			return nil, err
 		}
@@ -46,7 +47,7 @@ func writeScenario(w io.Writer, original *topologies.Resolved, o Options) error 
 			o.Warn(fmt.Sprintf("commands will start in %s and no longer in %s; check the paths in them", dir, p.Dir))
 		}
 	}
-	text, err := s.Text()
+	text, err := loader.Text(&s)
 	if err == nil {
 		_, err = w.Write(text)
 	}

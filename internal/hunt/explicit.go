@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/internal/explicit"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/topologies"
 )
@@ -18,7 +19,7 @@ const (
 )
 
 // specimenOf writes out a scenario's groups, files, spans, movement, random flows and faults.
-func specimenOf(resolved *topologies.Resolved) *specimen {
+func specimenOf(resolved *loader.Resolved) *specimen {
 	p, filled := resolved.Plan(), resolved.Scenario()
 	s := &specimen{seed: p.Seed, duration: p.Duration, byGraph: !p.Geometric, shared: topologies.Scenario{
 		Capture: filled.Capture, Radiotap: filled.Radiotap, ARP: filled.ARP, IPv6: filled.IPv6, Private: filled.Private,

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/report"
 	"github.com/manetbed/manetbed/internal/results"
 )
@@ -92,7 +93,7 @@ func (h *hunter) copyTemplates(s *specimen, dir string) error {
 }
 
 func (h *hunter) saveCase() error {
-	scenario, err := h.best.specimen.scenario().Text()
+	scenario, err := loader.Text(h.best.specimen.scenario())
 	if err != nil {
 		return err
 	}

@@ -12,14 +12,14 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // Options says what to hunt in, and how.
 type Options struct {
-	Scenario  *topologies.Resolved
+	Scenario  *loader.Resolved
 	Origin    string // the scenario and its overrides, as the user gave them
 	FirstSeed int64
 	Seeds     int
@@ -136,7 +136,7 @@ func (h *hunter) search(ctx context.Context) bool {
 
 // A sighting is a run of the scenario itself.
 type sighting struct {
-	scenario *topologies.Resolved
+	scenario *loader.Resolved
 	summary  *analysis.Summary
 	err      error
 }
@@ -148,7 +148,7 @@ func (h *hunter) firstFailure(ctx context.Context, from int) (int, sighting) {
 	found := first(ctx, h.Seeds-from, h.width(len(p.Nodes)), func(ctx context.Context, i int) bool {
 		var s sighting
 		seed := h.FirstSeed + int64(from+i)
-		if s.scenario, s.err = base.Resolve(p.Dir, topologies.Options{Seed: &seed, Protocols: protocols.Options()}); s.err != nil {
+		if s.scenario, s.err = loader.Resolve(&base, p.Dir, loader.Options{Seed: &seed, Protocols: protocols.Options()}); s.err != nil {
 			s.err = fmt.Errorf("with seed %d: %w", seed, s.err)
 		} else if s.summary = h.run(ctx, s.scenario); ctx.Err() != nil {
 			return false
@@ -247,7 +247,7 @@ func (h *hunter) take(f *finding) {
 // replay runs the file as it was written.
 func (h *hunter) replay(ctx context.Context) error {
 	h.say("replaying it in namespaces")
-	scenario, err := topologies.Load(h.result.File, topologies.Options{Protocols: protocols.Options()})
+	scenario, err := loader.Load(h.result.File, loader.Options{Protocols: protocols.Options()})
 	if err != nil {
 		return err
 	}

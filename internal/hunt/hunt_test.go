@@ -15,10 +15,10 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/results"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 func must(t *testing.T, err error) {
@@ -28,7 +28,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func load(t *testing.T, text string) *topologies.Resolved {
+func load(t *testing.T, text string) *loader.Resolved {
 	t.Helper()
 	dir := t.TempDir()
 	for name, content := range map[string]string{
@@ -39,12 +39,12 @@ func load(t *testing.T, text string) *topologies.Resolved {
 	} {
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o644))
 	}
-	resolved, err := topologies.Load(filepath.Join(dir, "s.yaml"), topologies.Options{Protocols: protocols.Options()})
+	resolved, err := loader.Load(filepath.Join(dir, "s.yaml"), loader.Options{Protocols: protocols.Options()})
 	must(t, err)
 	return resolved
 }
 
-func runVirtually(scenario *topologies.Resolved) *analysis.Summary {
+func runVirtually(scenario *loader.Resolved) *analysis.Summary {
 	summary, _ := sim.Run(context.Background(), scenario.Plan(), sim.Config{Agents: protocols.Agents()})
 	return summary
 }
@@ -95,7 +95,7 @@ func TestWritingOutChangesNoResult(t *testing.T) {
 			original, h := load(t, text), &hunter{Options: Options{Dir: t.TempDir()}}
 			s, err := h.withoutDefaults(specimenOf(original))
 			must(t, err)
-			written, err := s.scenario().Text()
+			written, err := loader.Text(s.scenario())
 			must(t, err)
 			want, got := runVirtually(original), runVirtually(load(t, string(written)))
 			if want.Totals.Delivered == 0 || !reflect.DeepEqual(got.Flows, want.Flows) || got.Fidelity != want.Fidelity {
@@ -131,7 +131,7 @@ func TestEditsLeaveValidScenarios(t *testing.T) {
 				s = s.with(edits[choice])
 				resolved, err := h.resolve(s.scenario())
 				if err != nil {
-					written, _ := s.scenario().Text()
+					written, _ := loader.Text(s.scenario())
 					t.Fatalf("%s, edit %d: %v\n%s", name, choice, err, written)
 				}
 				p = resolved.Plan()
@@ -248,7 +248,7 @@ func TestOnlyAnEarlierHuntIsReplaced(t *testing.T) {
 		_, err := Run(t.Context(), o)
 		must(t, err)
 	}
-	own, err := topologies.Load(filepath.Join(o.Dir, caseFile), topologies.Options{})
+	own, err := loader.Load(filepath.Join(o.Dir, caseFile), loader.Options{})
 	must(t, err)
 	if _, err := Run(t.Context(), Options{Scenario: own, Seeds: 1, Dir: o.Dir}); !errors.Is(err, results.ErrTaken) {
 		t.Errorf("a hunt over its own scenario: %v", err)

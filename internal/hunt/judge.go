@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/sha256"
 	"sync"
+
+	"github.com/manetbed/manetbed/internal/loader"
 )
 
 // A standard says when a smaller case is taken: if it fails in so many of so many runs. On the
@@ -54,7 +56,7 @@ type fingerprint [sha256.Size]byte
 func (s *specimen) fingerprint() fingerprint {
 	scenario := s.scenario()
 	scenario.Seed = nil
-	text, _ := scenario.Text() // a case that cannot be written is reported when it is saved
+	text, _ := loader.Text(scenario) // a case that cannot be written is reported when it is saved
 	return sha256.Sum256(text)
 }
 

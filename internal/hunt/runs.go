@@ -8,9 +8,10 @@ import (
 	"sync"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/labrun"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/orchestrator"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -67,12 +68,12 @@ func (h *hunter) width(nodes int) int {
 	return max(min(nodesPerCore*cores/nodes, mostLabs)-int(h.invalid.Load()/2), 1)
 }
 
-func (h *hunter) resolve(s *topologies.Scenario) (*topologies.Resolved, error) {
-	return s.Resolve(h.Dir, topologies.Options{Protocols: protocols.Options()})
+func (h *hunter) resolve(s *topologies.Scenario) (*loader.Resolved, error) {
+	return loader.Resolve(s, h.Dir, loader.Options{Protocols: protocols.Options()})
 }
 
 // run returns nil if the run proves nothing, since it was cut short or stayed invalid.
-func (h *hunter) run(ctx context.Context, scenario *topologies.Resolved) *analysis.Summary {
+func (h *hunter) run(ctx context.Context, scenario *loader.Resolved) *analysis.Summary {
 	if !h.Real {
 		if summary, _ := sim.Run(ctx, scenario.Plan(), sim.Config{Agents: protocols.Agents()}); ctx.Err() == nil {
 			return summary
@@ -96,9 +97,9 @@ func (h *hunter) run(ctx context.Context, scenario *topologies.Resolved) *analys
 }
 
 // lab returns no summary if it is cut short.
-func (h *hunter) lab(ctx context.Context, scenario *topologies.Resolved, dir string) (summary *analysis.Summary, err error) {
+func (h *hunter) lab(ctx context.Context, scenario *loader.Resolved, dir string) (summary *analysis.Summary, err error) {
 	for range labAttempts {
-		result, err := orchestrator.Run(ctx, scenario, orchestrator.Options{Out: dir, Backend: h.Backend})
+		result, err := labrun.Run(ctx, scenario, labrun.Options{Out: dir, Backend: h.Backend})
 		select {
 		case <-ctx.Done():
 			return nil, nil
@@ -132,7 +133,7 @@ func (h *hunter) examine(ctx context.Context, s *specimen, seed int64) *trial {
 	return nil
 }
 
-func (h *hunter) resolveProbed(s *specimen) (*topologies.Resolved, error) {
+func (h *hunter) resolveProbed(s *specimen) (*loader.Resolved, error) {
 	scenario := s.scenario()
 	scenario.Expect = append(scenario.Expect, probes(s.expect)...)
 	return h.resolve(scenario)

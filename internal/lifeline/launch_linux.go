@@ -17,8 +17,8 @@ import (
 	"github.com/manetbed/manetbed/internal/daemons"
 	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/liveview"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/results"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // Options says how to start a lab.
@@ -46,7 +46,7 @@ type Supervisor struct {
 }
 
 // Launch claims the results folder, and starts the supervisor.
-func Launch(scenario *topologies.Resolved, o Options) (*Supervisor, error) {
+func Launch(scenario *loader.Resolved, o Options) (*Supervisor, error) {
 	spec := Spec{Backend: o.Backend, Began: time.Now(), Stays: o.Control != nil}
 	var view *os.File
 	if o.View != nil {

@@ -15,12 +15,12 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/lifeline"
 	"github.com/manetbed/manetbed/internal/liveview"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/results"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // Up starts a lab that outlives this process, and returns at its time zero. view may be nil.
-func Up(scenario *topologies.Resolved, out, backend string, view *liveview.Socket) (entry Entry, status lifeline.Status, err error) {
+func Up(scenario *loader.Resolved, out, backend string, view *liveview.Socket) (entry Entry, status lifeline.Status, err error) {
 	entry, lock, err := reserve(scenario.Plan().Name)
 	if err != nil {
 		return entry, status, err

@@ -135,8 +135,10 @@ func (v *View) flows(links adjacency) []flow {
 	return flows
 }
 
-func routesAtSource(routing plan.Routing, agents []nodeagent.Definition) bool {
-	return slices.ContainsFunc(agents, func(agent nodeagent.Definition) bool { return agent.Name == routing.Protocol && agent.IPProtocol != 0 })
+func routesAtSource(routing plan.Routing, agents []nodeagent.Definition[any]) bool {
+	return slices.ContainsFunc(agents, func(agent nodeagent.Definition[any]) bool {
+		return agent.Name == routing.Protocol && agent.IPProtocol != 0
+	})
 }
 
 // loops lists each cycle once, with the destinations whose routes form it.

@@ -20,6 +20,7 @@ import (
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/units"
@@ -47,7 +48,7 @@ func viewOf(t testing.TB, scenario string) (*View, *[]topologies.Event) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "s.yaml")
 	must(t, os.WriteFile(path, []byte(scenario), 0o644))
-	resolved, err := topologies.Load(path, topologies.Options{Protocols: protocols.Options()})
+	resolved, err := loader.Load(path, loader.Options{Protocols: protocols.Options()})
 	must(t, err)
 	table, acts := linkemu.NewTable(resolved.Plan()), new([]topologies.Event)
 	return New(Lab{

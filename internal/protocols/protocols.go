@@ -3,7 +3,7 @@
 package protocols
 
 import (
-	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/analyzer"
 	"github.com/manetbed/manetbed/internal/daemons"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/nodeagent"
@@ -15,8 +15,8 @@ import (
 )
 
 // Agents lists the built-in protocols.
-func Agents() []nodeagent.Definition {
-	return []nodeagent.Definition{
+func Agents() []nodeagent.Definition[any] {
+	return []nodeagent.Definition[any]{
 		olsr.Definition(),
 		aodv.Definition(),
 		dsr.Definition(),
@@ -37,4 +37,4 @@ func Options() map[string]func() any {
 }
 
 // Decoders gives the analysis each protocol's control messages.
-func Decoders() []analysis.Decoder { return sim.Decoders(Agents()) }
+func Decoders() []analyzer.Decoder { return sim.Decoders(Agents()) }

@@ -13,14 +13,14 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/linkemu"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 func record(t *testing.T, source string) (*Recorder, *analysis.Summary) {
 	t.Helper()
-	scenario, err := topologies.Load(source, topologies.Options{Protocols: protocols.Options()})
+	scenario, err := loader.Load(source, loader.Options{Protocols: protocols.Options()})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,7 +13,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/filelock"
-	"github.com/manetbed/manetbed/topologies"
+	"github.com/manetbed/manetbed/internal/loader"
 )
 
 // The folders in a results folder, beside the logs.
@@ -46,7 +46,7 @@ func (f *Folder) Close() error { return f.Lock.Close() }
 
 // Claim makes out ready for a run, with the resolved scenario in it. It replaces an earlier run's
 // results and nothing else. Without out it takes results/NAME-SEED, or the first free name like it.
-func Claim(out string, scenario *topologies.Resolved, clock string) (*Folder, error) {
+func Claim(out string, scenario *loader.Resolved, clock string) (*Folder, error) {
 	if out != "" {
 		return claim(out, scenario, clock)
 	}
@@ -59,7 +59,7 @@ func Claim(out string, scenario *topologies.Resolved, clock string) (*Folder, er
 	return folder, err
 }
 
-func claim(dir string, scenario *topologies.Resolved, clock string) (_ *Folder, err error) {
+func claim(dir string, scenario *loader.Resolved, clock string) (_ *Folder, err error) {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file; %w", dir, ErrTaken)
 	}
@@ -136,7 +136,7 @@ func checkReplaceable(dir string) error {
 
 // reset may be killed at any step, so the old verdict goes first, and the old evidence before the new
 // scenario comes. The scenario is saved before that, since it may be the folder's own.
-func reset(dir string, scenario *topologies.Resolved, clock string) error {
+func reset(dir string, scenario *loader.Resolved, clock string) error {
 	if err := errors.Join(remove(dir, verdicts), RemovePartlyWritten(dir)); err != nil {
 		return err
 	}

@@ -7,16 +7,17 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/analyzer"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/replay"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // LoadScenario reads the scenario that a folder was run with. Its warnings were given before the run.
-func LoadScenario(dir string) (*topologies.Resolved, error) {
-	return topologies.Load(filepath.Join(dir, evidence.ScenarioFile), topologies.Options{Protocols: protocols.Options()})
+func LoadScenario(dir string) (*loader.Resolved, error) {
+	return loader.Load(filepath.Join(dir, evidence.ScenarioFile), loader.Options{Protocols: protocols.Options()})
 }
 
 // LoadPlan is the plan of LoadScenario.
@@ -43,11 +44,11 @@ func Analyze(dir string, withReplay bool) (*analysis.Summary, *replay.Recorder, 
 		p.Events = append(p.Events, plan.Event{At: p.Duration, Action: plan.SetLink, Change: plan.LinkChange{Delay: &delay}})
 	}
 	if !withReplay {
-		summary, err := analysis.Folder(dir, p, protocols.Decoders(), nil)
+		summary, err := analyzer.Folder(dir, p, protocols.Decoders(), nil)
 		return summary, nil, err
 	}
 	recorder := replay.New(p)
-	summary, err := analysis.Folder(dir, p, protocols.Decoders(), recorder)
+	summary, err := analyzer.Folder(dir, p, protocols.Decoders(), recorder)
 	return summary, recorder, err
 }
 

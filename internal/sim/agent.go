@@ -17,9 +17,9 @@ import (
 // agent is the nodeagent.Host of one node's protocol.
 type agent struct {
 	*node
-	definition *nodeagent.Definition // nil if the node runs none
-	protocol   nodeagent.Protocol    // nil while stopped
-	onDemand   nodeagent.OnDemand    // the same, if it is one
+	definition *nodeagent.Definition[any] // nil if the node runs none
+	protocol   nodeagent.Protocol         // nil while stopped
+	onDemand   nodeagent.OnDemand         // the same, if it is one
 	watcher    nodeagent.TrafficWatcher
 	starts     int
 	startedAt  time.Duration
@@ -29,7 +29,7 @@ func (n *node) initAgent() {
 	s := n.sim
 	n.agent.node = n
 	name := s.plan.Nodes[n.number].Routing.Protocol
-	if i := slices.IndexFunc(s.Agents, func(d nodeagent.Definition) bool { return d.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(s.Agents, func(d nodeagent.Definition[any]) bool { return d.Name == name }); i >= 0 {
 		n.agent.definition = &s.Agents[i]
 		s.medium.NeedSignal(n.number)
 	} else if s.plan.Radiotap {

@@ -3,7 +3,7 @@ package sim
 import (
 	"time"
 
-	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/analyzer"
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/nodeagent"
@@ -15,7 +15,7 @@ import (
 // then its traffic, then its frames. So a record that would fall out of its true order is stamped a
 // nanosecond later, and both analyses see the same.
 type recorder struct {
-	analyzer  *analysis.Analyzer
+	analyzer  *analyzer.Analyzer
 	files     *evidence.Writer // nil for none
 	captures  bool
 	onFrame   func(evidence.Frame)
@@ -31,9 +31,9 @@ const (
 )
 
 // Decoders tells the analysis how to read the protocols' packets.
-func Decoders(agents []nodeagent.Definition) (decoders []analysis.Decoder) {
+func Decoders(agents []nodeagent.Definition[any]) (decoders []analyzer.Decoder) {
 	for _, a := range agents {
-		decoders = append(decoders, analysis.Decoder{
+		decoders = append(decoders, analyzer.Decoder{
 			Protocol: a.Name, Port: a.Port, IPProtocol: a.IPProtocol, Messages: a.Messages, OnDemand: a.OnDemand,
 		})
 	}
@@ -45,7 +45,7 @@ func newRecorder(p *plan.Plan, config Config) recorder {
 	if p.Capture == plan.CaptureNone { // only the file is left out
 		analysed.Capture = plan.CaptureHeaders
 	}
-	analyzer := analysis.New(&analysed, Decoders(config.Agents))
+	analyzer := analyzer.New(&analysed, Decoders(config.Agents))
 	analyzer.Observe(config.Observer)
 	return recorder{
 		analyzer: analyzer, onFrame: config.OnFrame, onEvent: config.OnEvent,

@@ -25,7 +25,7 @@ const (
 
 // Config is what a run works with, beside its plan.
 type Config struct {
-	Agents []nodeagent.Definition
+	Agents []nodeagent.Definition[any]
 	// All that follows may be nil.
 	OnFrame  func(evidence.Frame)
 	OnEvent  func(evidence.Event)

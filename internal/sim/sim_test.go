@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 var builtIn = sim.Config{Agents: protocols.Agents()}
@@ -24,7 +24,7 @@ func load(t testing.TB, text string) *plan.Plan {
 	if err := os.WriteFile(file, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	scenario, err := topologies.Load(file, topologies.Options{Protocols: protocols.Options()})
+	scenario, err := loader.Load(file, loader.Options{Protocols: protocols.Options()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -111,7 +111,7 @@ func TestWhatNeedsAKernelIsRefused(t *testing.T) {
 
 // BenchmarkRun is for profiling: MANETBED_SCENARIO names what to run.
 func BenchmarkRun(b *testing.B) {
-	scenario, err := topologies.Load(cmp.Or(os.Getenv("MANETBED_SCENARIO"), "rssi-lmr"), topologies.Options{Protocols: protocols.Options()})
+	scenario, err := loader.Load(cmp.Or(os.Getenv("MANETBED_SCENARIO"), "rssi-lmr"), loader.Options{Protocols: protocols.Options()})
 	if err != nil {
 		b.Fatal(err)
 	}

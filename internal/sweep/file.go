@@ -11,11 +11,11 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/spelling"
 	"github.com/manetbed/manetbed/internal/textfile"
 	"github.com/manetbed/manetbed/internal/units"
 	"github.com/manetbed/manetbed/internal/yamlfile"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 var (
@@ -210,7 +210,7 @@ func (f *sweepFile) scenario(n *yaml.Node) string {
 	}
 	beside := filepath.Join(filepath.Dir(f.path), name)
 	info, err := os.Stat(beside)
-	isShipped := slices.ContainsFunc(topologies.List(), func(s topologies.Shipped) bool { return s.Name == name })
+	isShipped := slices.ContainsFunc(loader.List(), func(s loader.Shipped) bool { return s.Name == name })
 	if filepath.IsAbs(name) || isShipped && (err != nil || info.IsDir()) {
 		return name
 	}

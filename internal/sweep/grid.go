@@ -9,10 +9,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/internal/totals"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // Sweep is a Spec whose every point is valid.
@@ -115,8 +115,8 @@ func (s *Sweep) addPoint(spec Spec, point int, warn func(string)) error {
 }
 
 // load names the place that a setting came from, where the scenario's messages would say --set.
-func (r recipe) load(seed *int64, warn func(string)) (*topologies.Resolved, error) {
-	options := topologies.Options{Seed: seed, Duration: r.Duration, Protocols: protocols.Options()}
+func (r recipe) load(seed *int64, warn func(string)) (*loader.Resolved, error) {
+	options := loader.Options{Seed: seed, Duration: r.Duration, Protocols: protocols.Options()}
 	var places []string
 	for _, setting := range r.Set {
 		options.Set = append(options.Set, setting.Key+"="+setting.Value)
@@ -126,7 +126,7 @@ func (r recipe) load(seed *int64, warn func(string)) (*topologies.Resolved, erro
 	if warn != nil {
 		options.Warn = func(warning string) { warn(placed(warning)) }
 	}
-	scenario, err := topologies.Load(r.Scenario, options)
+	scenario, err := loader.Load(r.Scenario, options)
 	if err != nil {
 		return nil, errors.New(placed(err.Error()))
 	}

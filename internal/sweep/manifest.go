@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/manetbed/manetbed/internal/evidence"
-	"github.com/manetbed/manetbed/topologies"
+	"github.com/manetbed/manetbed/internal/loader"
 )
 
 const format = 1
@@ -142,7 +142,7 @@ func changedParts(a, b map[string]string) string {
 }
 
 // digest sums up a scenario as a results folder would hold it, which has no comment and no path of this machine.
-func digest(scenario *topologies.Resolved) (map[string]string, error) {
+func digest(scenario *loader.Resolved) (map[string]string, error) {
 	dir, err := os.MkdirTemp("", "manetbed-sweep")
 	if err != nil {
 		return nil, err

@@ -14,18 +14,18 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
-	"github.com/manetbed/manetbed/orchestrator"
-	"github.com/manetbed/manetbed/topologies"
+	"github.com/manetbed/manetbed/internal/labrun"
+	"github.com/manetbed/manetbed/internal/loader"
 )
 
 // The workers of these tests panic at seed 2.
 func TestMain(m *testing.M) {
 	if os.Args[0] == WorkerName {
-		Serve(os.Stdin, os.Stdout, func(_ context.Context, s *topologies.Resolved, _ orchestrator.Options) (*orchestrator.Result, error) {
+		Serve(os.Stdin, os.Stdout, func(_ context.Context, s *loader.Resolved, _ labrun.Options) (*labrun.Result, error) {
 			if s.Plan().Seed == 2 {
 				panic("no such neighbour")
 			}
-			return &orchestrator.Result{Summary: &analysis.Summary{}}, nil
+			return &labrun.Result{Summary: &analysis.Summary{}}, nil
 		})
 		return
 	}

@@ -9,17 +9,17 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/host"
+	"github.com/manetbed/manetbed/internal/labrun"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/orchestrator"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 // WorkerName is the name under which the program starts itself to do a sweep's runs. It must then call Serve.
 const WorkerName = "manetbed-sweep-worker"
 
-// Runner runs a scenario into a results folder, as orchestrator.Run does.
-type Runner func(context.Context, *topologies.Resolved, orchestrator.Options) (*orchestrator.Result, error)
+// Runner runs a scenario into a results folder, as labrun.Run does.
+type Runner func(context.Context, *loader.Resolved, labrun.Options) (*labrun.Result, error)
 
 type task struct {
 	Recipe          recipe
@@ -71,11 +71,11 @@ func (t task) do(virtual Runner) reply {
 		summary, _ := sim.Run(context.Background(), scenario.Plan(), sim.Config{Agents: protocols.Agents()})
 		return reply{Record: judge(summary)}
 	}
-	run := Runner(orchestrator.Run)
+	run := Runner(labrun.Run)
 	if t.Backend == "virtual" {
 		run = virtual
 	}
-	result, err := run(context.Background(), scenario, orchestrator.Options{Out: t.Out, Backend: t.Backend, SkipReport: !t.Report})
+	result, err := run(context.Background(), scenario, labrun.Options{Out: t.Out, Backend: t.Backend, SkipReport: !t.Report})
 	switch {
 	case err != nil && (result == nil || t.Backend == "virtual" || host.IsShortage(err)):
 		return reply{Fault: err.Error()}

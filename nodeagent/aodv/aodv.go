@@ -14,8 +14,8 @@ import (
 )
 
 // Definition describes AODV to the testbed.
-func Definition() nodeagent.Definition {
-	return nodeagent.Definition{
+func Definition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name:     "aodv",
 		Port:     port,
 		OnDemand: true,

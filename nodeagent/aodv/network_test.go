@@ -16,7 +16,7 @@ import (
 )
 
 func newSimulation() *agenttest.Simulation {
-	return &agenttest.Simulation{Protocols: []nodeagent.Definition{Definition()}}
+	return &agenttest.Simulation{Protocols: []nodeagent.Definition[any]{Definition()}}
 }
 
 func simulate(t testing.TB, s *agenttest.Simulation, scenario string, set ...string) *analysis.Summary {

@@ -35,7 +35,7 @@ type lone struct {
 	nodeagent.Protocol
 }
 
-func newLone(d nodeagent.Definition, settings any) lone {
+func newLone(d nodeagent.Definition[any], settings any) lone {
 	host := agenttest.NewRecorder()
 	l := lone{host, d.New(host, nodeagent.Node{Addr: node(2), Rand: rand.New(rand.NewPCG(1, 1))}, settings)}
 	l.Start(0)

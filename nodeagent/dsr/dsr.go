@@ -9,8 +9,8 @@ import (
 )
 
 // Definition describes DSR, in both its modes, to the testbed.
-func Definition() nodeagent.Definition {
-	return nodeagent.Definition{
+func Definition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name:       "dsr",
 		IPProtocol: packet.ProtoDSR,
 		OnDemand:   true,
@@ -28,8 +28,8 @@ func Definition() nodeagent.Definition {
 }
 
 // RelayDefinition describes one-way DSR with relay control to the testbed.
-func RelayDefinition() nodeagent.Definition {
-	return nodeagent.Definition{
+func RelayDefinition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name:       "dsr-relay",
 		IPProtocol: packet.ProtoDSR,
 		OnDemand:   true,

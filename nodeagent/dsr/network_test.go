@@ -23,7 +23,7 @@ var media = map[string]string{
 }
 
 func simulation() *agenttest.Simulation {
-	return &agenttest.Simulation{Protocols: []nodeagent.Definition{Definition(), RelayDefinition()}}
+	return &agenttest.Simulation{Protocols: []nodeagent.Definition[any]{Definition(), RelayDefinition()}}
 }
 
 // run runs a scenario, whose expectations must hold.

@@ -17,9 +17,9 @@ import (
 	"github.com/manetbed/manetbed/nodeagent"
 )
 
-var both = []nodeagent.Definition{Definition(), MultiRouteDefinition()}
+var both = []nodeagent.Definition[any]{Definition(), MultiRouteDefinition()}
 
-func forBoth(t *testing.T, test func(t *testing.T, protocol nodeagent.Definition)) {
+func forBoth(t *testing.T, test func(t *testing.T, protocol nodeagent.Definition[any])) {
 	for _, protocol := range both {
 		t.Run(protocol.Name, func(t *testing.T) { test(t, protocol) })
 	}
@@ -86,7 +86,7 @@ type lone struct {
 	now time.Duration
 }
 
-func newLone(t testing.TB, protocol nodeagent.Definition, letter byte) *lone {
+func newLone(t testing.TB, protocol nodeagent.Definition[any], letter byte) *lone {
 	l := &lone{Recorder: agenttest.NewRecorder(), t: t}
 	node := nodeagent.Node{Addr: addrOf(letter), Rand: rand.New(rand.NewPCG(1, 2))}
 	l.agent = protocol.New(l.Recorder, node, protocol.Options()).(*agent)
@@ -138,7 +138,7 @@ type result struct {
 	agents map[netip.Addr]nodeagent.Protocol
 }
 
-func simulate(t *testing.T, protocol nodeagent.Definition, scenario string, set ...string) result {
+func simulate(t *testing.T, protocol nodeagent.Definition[any], scenario string, set ...string) result {
 	t.Helper()
 	s := agenttest.Simulation{Protocols: both}
 	r := result{s.Run(t, "version: 1\nrouting: {protocol: "+protocol.Name+"}\n"+scenario, set...), s.Agents}

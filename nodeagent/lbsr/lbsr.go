@@ -15,8 +15,8 @@ import (
 )
 
 // Definition describes LBSR to the testbed.
-func Definition() nodeagent.Definition {
-	return nodeagent.Definition{
+func Definition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name: "lbsr", IPProtocol: packet.ProtoLBSR, OnDemand: true, Messages: looproute.ReportMessages,
 		Options: func() any { return defaultOptions() },
 		New: func(host nodeagent.Host, node nodeagent.Node, settings any) nodeagent.Protocol {
@@ -26,8 +26,8 @@ func Definition() nodeagent.Definition {
 }
 
 // MultiRouteDefinition describes MR-LBSR to the testbed.
-func MultiRouteDefinition() nodeagent.Definition {
-	return nodeagent.Definition{
+func MultiRouteDefinition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name: "mr-lbsr", IPProtocol: packet.ProtoLBSR, OnDemand: true, Messages: looproute.ReportMessages,
 		Options: func() any { return defaultMultiOptions() },
 		New: func(host nodeagent.Host, node nodeagent.Node, settings any) nodeagent.Protocol {

@@ -25,8 +25,8 @@ func (r result) deliversOver(t *testing.T, flow int, radio string) {
 	}
 }
 
-func onEveryMedium(t *testing.T, test func(t *testing.T, protocol nodeagent.Definition, radio string)) {
-	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
+func onEveryMedium(t *testing.T, test func(t *testing.T, protocol nodeagent.Definition[any], radio string)) {
+	forBoth(t, func(t *testing.T, protocol nodeagent.Definition[any]) {
 		for name, radio := range media {
 			t.Run(name, func(t *testing.T) { test(t, protocol, radio) })
 		}
@@ -34,7 +34,7 @@ func onEveryMedium(t *testing.T, test func(t *testing.T, protocol nodeagent.Defi
 }
 
 func TestARingOfOneWayLinksDelivers(t *testing.T) {
-	onEveryMedium(t, func(t *testing.T, protocol nodeagent.Definition, radio string) {
+	onEveryMedium(t, func(t *testing.T, protocol nodeagent.Definition[any], radio string) {
 		r := simulate(t, protocol, radio+oneWay("sabdces")+"duration: 20s\nflows: [{from: s, to: d, rate: 5pps, size: 1472}]")
 		r.deliversOver(t, 0, radio)
 		equal(t, "hops", *r.Totals.MeanHops, 3)
@@ -44,7 +44,7 @@ func TestARingOfOneWayLinksDelivers(t *testing.T) {
 }
 
 func TestABreakAnywhereInTheLoopIsNoticed(t *testing.T) {
-	onEveryMedium(t, func(t *testing.T, protocol nodeagent.Definition, radio string) {
+	onEveryMedium(t, func(t *testing.T, protocol nodeagent.Definition[any], radio string) {
 		const ring = "sabdces"
 		for i := 1; i < len(ring); i++ { // each link in turn gives way to a detour through x
 			r := simulate(t, protocol, radio+oneWay(ring, ring[i-1:i]+"x"+ring[i:i+1])+fmt.Sprintf(`
@@ -95,7 +95,7 @@ events: [{at: 3s, cut: [a, d], one_way: true}]
 }
 
 func TestAnIdleLoopEndsQuietly(t *testing.T) {
-	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
+	forBoth(t, func(t *testing.T, protocol nodeagent.Definition[any]) {
 		r := simulate(t, protocol, "duration: 60s\ntopology: {shape: line, size: 5}\nflows: [{from: n0, to: n4, rate: 5pps, stop: 1s}]")
 		r.deliversAll(t, 0)
 		equal(t, "DBREAKs", r.count("DBREAK"), 0)
@@ -117,7 +117,7 @@ func clique(nodes int) string {
 }
 
 func TestAFloodCostsAFewPacketsALink(t *testing.T) {
-	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
+	forBoth(t, func(t *testing.T, protocol nodeagent.Definition[any]) {
 		for _, nodes := range []int{5, 10, 20} {
 			r := simulate(t, protocol, clique(nodes))
 			r.deliversAll(t, 0)
@@ -174,7 +174,7 @@ links:
 }
 
 func TestOnceARandomGraphIsStillEveryPacketArrives(t *testing.T) {
-	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
+	forBoth(t, func(t *testing.T, protocol nodeagent.Definition[any]) {
 		for seed := range uint64(60) {
 			scenario := randomGraph(rand.New(rand.NewPCG(seed, 0)))
 			r := simulate(t, protocol, scenario)

@@ -12,7 +12,7 @@ import (
 )
 
 func TestSection21ARelayBroadcastsHoldsPiggybacksAndUnicasts(t *testing.T) {
-	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
+	forBoth(t, func(t *testing.T, protocol nodeagent.Definition[any]) {
 		m := newLone(t, protocol, 'M')
 		m.hears(flooded(1, "S")).sends("LREQ SM>")
 		m.hears(flooded(1, "SAD")).sends()
@@ -73,7 +73,7 @@ func TestSection32ANodeReportsSilenceOnce(t *testing.T) {
 }
 
 func TestTheTargetDeliversAndKeepsTheWayBackAlive(t *testing.T) {
-	forBoth(t, func(t *testing.T, protocol nodeagent.Definition) {
+	forBoth(t, func(t *testing.T, protocol nodeagent.Definition[any]) {
 		d := newLone(t, protocol, 'D')
 		data := at(looproute.KindData, 1, "SDAS", 1)
 		d.hears(data).sends("KEEPALIVE SD>AS")

@@ -14,8 +14,8 @@ import (
 )
 
 // Definition describes OLSR to the testbed.
-func Definition() nodeagent.Definition {
-	return nodeagent.Definition{
+func Definition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name:    "olsr",
 		Port:    port,
 		Options: func() any { return defaultOptions() },

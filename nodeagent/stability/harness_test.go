@@ -24,7 +24,7 @@ func equal[T comparable](t testing.TB, what string, got, want T) {
 // simulate runs a scenario, and fails unless its expectations hold.
 func simulate(t *testing.T, scenario string, set ...string) *analysis.Summary {
 	t.Helper()
-	s := agenttest.Simulation{Protocols: []nodeagent.Definition{Definition()}}
+	s := agenttest.Simulation{Protocols: []nodeagent.Definition[any]{Definition()}}
 	summary := s.Run(t, "routing: {protocol: stability}\n"+scenario, set...)
 	for _, e := range summary.Expectations {
 		if e.Measured == nil {

@@ -14,8 +14,8 @@ import (
 )
 
 // Definition describes the protocol to the testbed.
-func Definition() nodeagent.Definition {
-	return nodeagent.Definition{
+func Definition() nodeagent.Definition[any] {
+	return nodeagent.Definition[any]{
 		Name:       "stability",
 		IPProtocol: packet.ProtoStability,
 		OnDemand:   true,

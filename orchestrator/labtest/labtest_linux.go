@@ -15,6 +15,7 @@ import (
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/lifeline"
 	"github.com/manetbed/manetbed/internal/live"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/report"
 	_ "github.com/manetbed/manetbed/orchestrator" // makes a copy of the test binary the supervisor
@@ -37,7 +38,7 @@ type Lab struct {
 // Start starts a scenario file or a shipped scenario. Each of set overrides a key, as --set does.
 func Start(t testing.TB, scenario string, set ...string) *Lab {
 	t.Helper()
-	resolved, err := topologies.Load(scenario, options(t, set))
+	resolved, err := loader.Load(scenario, options(t, set))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,18 +48,18 @@ func Start(t testing.TB, scenario string, set ...string) *Lab {
 // StartScenario starts a scenario made in Go. Its paths are relative to the working folder.
 func StartScenario(t testing.TB, scenario topologies.Scenario) *Lab {
 	t.Helper()
-	resolved, err := scenario.Resolve(".", options(t, nil))
+	resolved, err := loader.Resolve(&scenario, ".", options(t, nil))
 	if err != nil {
 		t.Fatal(err)
 	}
 	return start(t, resolved)
 }
 
-func options(t testing.TB, set []string) topologies.Options {
-	return topologies.Options{Set: set, Protocols: protocols.Options(), Warn: func(warning string) { t.Log("warning:", warning) }}
+func options(t testing.TB, set []string) loader.Options {
+	return loader.Options{Set: set, Protocols: protocols.Options(), Warn: func(warning string) { t.Log("warning:", warning) }}
 }
 
-func start(t testing.TB, scenario *topologies.Resolved) *Lab {
+func start(t testing.TB, scenario *loader.Resolved) *Lab {
 	t.Helper()
 	l := &Lab{t: t}
 	var err error
@@ -92,7 +93,7 @@ func folderName(test string) string {
 	}, test[:min(len(test), 60)])
 }
 
-func (l *Lab) launch(scenario *topologies.Resolved) (*lifeline.Supervisor, error) {
+func (l *Lab) launch(scenario *loader.Resolved) (*lifeline.Supervisor, error) {
 	private, err := os.MkdirTemp("", "manetbed-control")
 	if err != nil {
 		return nil, err

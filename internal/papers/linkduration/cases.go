@@ -7,6 +7,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/leastcost"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/topologies"
 )
@@ -74,7 +75,7 @@ func (c smallCase) settled(flood int64) time.Duration {
 
 func nodeName(n int) string { return fmt.Sprintf("n%d", n) }
 
-func (c smallCase) scenario(seed int64) (*topologies.Resolved, error) {
+func (c smallCase) scenario(seed int64) (*loader.Resolved, error) {
 	s := &topologies.Scenario{
 		Version: 1, Name: c.name, Duration: c.settled(c.floods) + c.unit/8,
 		Routing: topologies.Routing{Protocol: "olsr", Options: map[string]any{

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/topologies"
 )
@@ -47,7 +48,7 @@ func (c setting) and(more setting) setting {
 	return setting(strings.Join((c + ";" + more).overrides(), ";"))
 }
 
-func (c setting) resolve(seed int64) (*topologies.Resolved, error) {
+func (c setting) resolve(seed int64) (*loader.Resolved, error) {
 	return study.Resolve(&topologies.Scenario{}, seed, slices.Concat(base, c.overrides())...)
 }
 

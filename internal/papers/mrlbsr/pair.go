@@ -7,6 +7,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/looproute"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/internal/seeded"
@@ -27,7 +28,7 @@ type pair struct {
 
 // trial is a scenario, with the link that it cuts if it has a loop.
 type trial struct {
-	*topologies.Resolved
+	*loader.Resolved
 	cut shim.Path
 }
 

@@ -8,13 +8,14 @@ import (
 
 	"github.com/manetbed/manetbed/analysis"
 	"github.com/manetbed/manetbed/internal/evidence"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/internal/sim"
 	"github.com/manetbed/manetbed/topologies"
 )
 
 // observe runs a scenario, and gives its ledger, its summary, and the outcome that its files give.
-func observe(t *testing.T, scenario *topologies.Resolved) (*ledger, *analysis.Summary, outcome) {
+func observe(t *testing.T, scenario *loader.Resolved) (*ledger, *analysis.Summary, outcome) {
 	t.Helper()
 	dir, l := t.TempDir(), newLedger(scenario.Plan().Flows)
 	files, err := evidence.Create(dir, scenario.Plan())

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/internal/seeded"
 	"github.com/manetbed/manetbed/topologies"
@@ -50,7 +51,7 @@ type point struct {
 func (p point) String() string { return fmt.Sprintf("%s, %d nodes, %v", p.name, p.nodes, p.duration) }
 
 // resolve gives the scenario of the paper's section 5.
-func (p point) resolve(seed int64) (*topologies.Resolved, error) {
+func (p point) resolve(seed int64) (*loader.Resolved, error) {
 	options := map[string]any{
 		"one_way": true, "adaptive_ack_timeout": false,
 		"send_buffer_timeout": patience, "request_period": silence, "max_request_period": silence,

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/papers/study"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 const labSeed = 1
@@ -35,7 +35,7 @@ func runInLabs(ctx context.Context, s *study.Study) error {
 	return compare(ctx, s, "walk", title, walk, delivery, loopPackets, cuts, cutSeconds)
 }
 
-func compare(ctx context.Context, s *study.Study, name, title string, scenario *topologies.Resolved, measures ...measure) error {
+func compare(ctx context.Context, s *study.Study, name, title string, scenario *loader.Resolved, measures ...measure) error {
 	virtual, err := study.Virtual(ctx, scenario, sim.Config{})
 	if err != nil {
 		return err

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 const (
@@ -104,7 +104,7 @@ var (
 	brief      = period{12 * time.Second, 26 * time.Second}
 )
 
-func (p point) scenario(flows period, seed int64) (*topologies.Resolved, error) {
+func (p point) scenario(flows period, seed int64) (*loader.Resolved, error) {
 	set := []string{
 		"radio.mac=csma", "radio.rate=2Mbit",
 		fmt.Sprint("duration=", flows.end), fmt.Sprint("flows.0.start=", flows.start),
@@ -120,6 +120,6 @@ func (p point) scenario(flows period, seed int64) (*topologies.Resolved, error) 
 	return shipped("rssi-lmr", seed, set...)
 }
 
-func shipped(name string, seed int64, set ...string) (*topologies.Resolved, error) {
-	return topologies.Load(name, topologies.Options{Seed: &seed, Set: set, Protocols: protocols.Options()})
+func shipped(name string, seed int64, set ...string) (*loader.Resolved, error) {
+	return loader.Load(name, loader.Options{Seed: &seed, Set: set, Protocols: protocols.Options()})
 }

@@ -6,9 +6,10 @@ import (
 	"path/filepath"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/labrun"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/protocols"
 	"github.com/manetbed/manetbed/internal/sim"
-	"github.com/manetbed/manetbed/orchestrator"
 	"github.com/manetbed/manetbed/topologies"
 )
 
@@ -16,12 +17,12 @@ import (
 const LabsDir = "labs"
 
 // Resolve validates a scenario with a seed and overrides as --set takes them.
-func Resolve(scenario *topologies.Scenario, seed int64, set ...string) (*topologies.Resolved, error) {
-	return scenario.Resolve(".", topologies.Options{Seed: &seed, Set: set, Protocols: protocols.Options()})
+func Resolve(scenario *topologies.Scenario, seed int64, set ...string) (*loader.Resolved, error) {
+	return loader.Resolve(scenario, ".", loader.Options{Seed: &seed, Set: set, Protocols: protocols.Options()})
 }
 
 // Virtual runs a scenario in memory. watch may ask for its frames and events.
-func Virtual(ctx context.Context, scenario *topologies.Resolved, watch sim.Config) (*analysis.Summary, error) {
+func Virtual(ctx context.Context, scenario *loader.Resolved, watch sim.Config) (*analysis.Summary, error) {
 	if err := sim.Check(scenario.Plan()); err != nil {
 		return nil, err
 	}
@@ -35,14 +36,14 @@ func Virtual(ctx context.Context, scenario *topologies.Resolved, watch sim.Confi
 
 // Lab runs a scenario in namespaces, with its results in a folder of that name. An invalid run is noted
 // in the study, and marks the comparisons that follow.
-func (s *Study) Lab(ctx context.Context, name string, scenario *topologies.Resolved) (*orchestrator.Result, error) {
-	options := orchestrator.Options{Out: filepath.Join(s.Dir, LabsDir, name), Backend: "auto"}
+func (s *Study) Lab(ctx context.Context, name string, scenario *loader.Resolved) (*labrun.Result, error) {
+	options := labrun.Options{Out: filepath.Join(s.Dir, LabsDir, name), Backend: "auto"}
 	if s.Progress != nil {
-		options.Progress = func(p orchestrator.Progress) {
+		options.Progress = func(p labrun.Progress) {
 			s.Progress("lab "+name, int(p.At.Seconds()), int(scenario.Plan().Duration.Seconds()))
 		}
 	}
-	result, err := orchestrator.Run(ctx, scenario, options)
+	result, err := labrun.Run(ctx, scenario, options)
 	switch {
 	case err != nil:
 		return nil, err

@@ -11,11 +11,11 @@ import (
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/lifeline"
 	"github.com/manetbed/manetbed/internal/liveview"
+	"github.com/manetbed/manetbed/internal/loader"
 	"github.com/manetbed/manetbed/internal/plan"
 	"github.com/manetbed/manetbed/orchestrator/internal/clock"
 	"github.com/manetbed/manetbed/orchestrator/internal/flows"
 	"github.com/manetbed/manetbed/orchestrator/internal/node"
-	"github.com/manetbed/manetbed/topologies"
 )
 
 const (
@@ -26,7 +26,7 @@ const (
 // lab is one run, from set-up to the last record.
 type lab struct {
 	spec     lifeline.Spec
-	scenario *topologies.Resolved
+	scenario *loader.Resolved
 	plan     *plan.Plan
 	clock    *clock.Clock
 	evidence *evidence.Writer
