@@ -71,7 +71,7 @@ func hasTraffic(dir string) bool {
 func Replace(path string, data []byte) error {
 	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+"-*")
 	if err != nil {
-		return err
+		return named(path, err)
 	}
 	_, err = file.Write(data)
 	if err = errors.Join(err, file.Chmod(0o644), file.Close()); err == nil {
@@ -79,6 +79,15 @@ func Replace(path string, data []byte) error {
 	}
 	if err != nil {
 		os.Remove(file.Name())
+		return named(path, err)
+	}
+	return nil
+}
+
+// named puts the file that the user knows in place of the temporary one.
+func named(path string, err error) error {
+	if cause := new(fs.PathError); errors.As(err, &cause) {
+		return &fs.PathError{Op: "write", Path: path, Err: cause.Err}
 	}
 	return err
 }

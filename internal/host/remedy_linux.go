@@ -8,18 +8,16 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Remedy says what to do about a fault of the host, or nothing if it is not a known one. It goes by
-// the text, because the fault may have come from another process.
+// Remedy says what to do about a fault of the host, or nothing if it is not a known one.
 func Remedy(fault string) string {
-	says := func(errno unix.Errno) bool { return strings.Contains(fault, errno.Error()) }
 	switch {
-	case says(unix.EMFILE) || says(unix.ENFILE):
-		return fmt.Sprintf("a lab needs about %d file descriptors a node; raise the limit with ulimit -n", DescriptorsPerNode)
-	case says(unix.ENOSPC) && strings.Contains(fault, "namespace"):
+	case lacksDescriptors(fault):
+		return fmt.Sprintf("a lab needs about %d file descriptors a node; %s", DescriptorsPerNode, raiseLimit)
+	case lacksNamespaces(fault):
 		return "the host allows no more namespaces; raise the sysctls user.max_user_namespaces and user.max_net_namespaces"
-	case says(unix.ENOSPC) || says(unix.EDQUOT):
-		return "free some disk space, choose another folder with --out, or set capture: none"
-	case says(unix.EPERM) || says(unix.EACCES):
+	case lacksDisk(fault):
+		return runDiskRemedy
+	case says(fault, unix.EPERM, unix.EACCES):
 		return privilegeRemedy()
 	}
 	return ""

@@ -15,9 +15,7 @@ func Conclude(dir string, ending time.Time, withReport bool) (*analysis.Summary,
 	_ = results.RemovePartlyWritten(dir) // of a supervisor that was killed; the results matter more
 	if run, err := evidence.ReadRun(dir); err == nil && !ending.IsZero() {
 		run.Timing.TeardownSeconds = time.Since(ending).Seconds()
-		if err := evidence.WriteRun(dir, run); err != nil {
-			return nil, Explain(err)
-		}
+		_ = evidence.WriteRun(dir, run) // on a full disk the results matter more than this figure
 	}
 	summary, recorder, err := results.Analyze(dir, withReport)
 	if err != nil {

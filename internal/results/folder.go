@@ -13,6 +13,7 @@ import (
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/filelock"
+	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/loader"
 )
 
@@ -65,7 +66,7 @@ func claim(dir string, scenario *loader.Resolved, clock string) (_ *Folder, err 
 	}
 	folder := &Folder{Shown: dir}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, fmt.Errorf("making the results folder: %w", err)
+		return nil, host.ExplainResults(fmt.Errorf("making the results folder: %w", err))
 	}
 	if folder.Path, err = filepath.Abs(dir); err != nil {
 		return nil, err
@@ -88,7 +89,7 @@ func claim(dir string, scenario *loader.Resolved, clock string) (_ *Folder, err 
 		return nil, err
 	}
 	if err := reset(dir, scenario, clock); err != nil {
-		return nil, fmt.Errorf("writing the results folder: %w", err)
+		return nil, host.ExplainResults(fmt.Errorf("writing the results folder: %w", err))
 	}
 	return folder, nil
 }
