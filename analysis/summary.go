@@ -22,6 +22,7 @@ type Summary struct {
 	Invalid      []Fault       `json:"invalid"`
 	Expectations []Expectation `json:"expectations"`
 	Failures     []Failure     `json:"failures"`
+	Warnings     []string      `json:"warnings,omitempty"` // they change no verdict
 	Totals       Totals        `json:"totals"`
 	Flows        []Flow        `json:"flows"`
 	Loops        []Loop        `json:"loops"`

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/manetbed/manetbed/analysis"
+	"github.com/manetbed/manetbed/internal/address"
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
@@ -20,6 +21,7 @@ type fate struct {
 	loop  *cycle
 	// expired says that its TTL ran out, and unanswered that the broken link is the way back for ARP.
 	expired, unanswered bool
+	unplugged           bool // the link was up, but the next hop's interface was not
 	back                bool // it happened on the way back to the source
 }
 
@@ -63,6 +65,9 @@ func (fs *flowSet) fateAtLastNode(f *flowState, p *journey) fate {
 	// A node that holds a packet for a next hop out of reach sends no frame if ARP gets no answer.
 	if since, down := fs.links.downSince(last, p.seenAt); down {
 		return fate{cause: analysis.CauseBrokenLink, link: last, since: since}
+	}
+	if since, down := fs.links.outages.downSince(last.to, p.seenAt); down {
+		return fate{cause: analysis.CauseBrokenLink, link: last, since: since, unplugged: true}
 	}
 	if p.onAir {
 		return fate{cause: analysis.CauseLoss, link: last}
@@ -159,6 +164,9 @@ func (fs *flowSet) detail(f *flowState, v victims, names []string) string {
 func (fs *flowSet) brokenLinkDetail(f fate, ipv6 bool, names []string) string {
 	if f.to == nobody {
 		return fmt.Sprintf("%s kept sending to a next hop that is no node", names[f.from])
+	}
+	if f.unplugged {
+		return fmt.Sprintf("%s kept sending to %s, whose %s was down since %.1fs", names[f.from], names[f.to], address.Interface, f.since.Seconds())
 	}
 	state := "link down"
 	if fs.plan.Geometric {

@@ -14,6 +14,7 @@ type linkChange struct {
 type links struct {
 	memory  time.Duration
 	history map[link][]linkChange
+	outages outages
 
 	// The graph lags behind the events, to stand at the time of the traffic record being judged.
 	pending []linkChange
@@ -21,7 +22,7 @@ type links struct {
 }
 
 func newLinks(nodes int, memory time.Duration) *links {
-	return &links{memory: memory, history: map[link][]linkChange{}, graph: newGraph(nodes)}
+	return &links{memory: memory, history: map[link][]linkChange{}, outages: outages{}, graph: newGraph(nodes)}
 }
 
 func (l *links) record(c linkChange) {

@@ -20,6 +20,7 @@ import (
 const (
 	shownIncidents  = 5
 	shownFailures   = 3
+	shownWarnings   = 3
 	shownLogLines   = 10
 	shownEventRunes = 50
 )
@@ -34,6 +35,10 @@ func Text(w io.Writer, s *analysis.Summary, dir string) error {
 		t.row("  remedy: " + fault.Remedy)
 	}
 	t.failures()
+	for _, warning := range s.Warnings[:min(len(s.Warnings), shownWarnings)] {
+		t.row("warning: " + warning)
+	}
+	t.more(len(s.Warnings)-shownWarnings, "more warning")
 	for _, e := range s.Expectations {
 		t.row(Measurement(s, e), "expected "+wanted(e), map[bool]string{true: "ok", false: "FAILED"}[e.Passed])
 	}
