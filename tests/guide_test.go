@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -28,10 +27,10 @@ func TestGuide(t *testing.T) {
 	var last outcome
 	var commands []string
 	var verdicts []bool
-	for _, block := range guideBlocks(t, "../docs/test-your-daemon.md") {
+	for _, block := range readDocPage(t, "docs/test-your-daemon.md").blocks {
 		switch {
-		case block.file != "":
-			r.write(filepath.Join("dvrouter", block.file), block.text)
+		case block.has("file"):
+			r.write(filepath.Join("dvrouter", block.options["file"]), block.text)
 		case block.language == "text":
 			showsLines(t, last.stdout, block.text)
 		case block.language == "sh":
@@ -39,7 +38,7 @@ func TestGuide(t *testing.T) {
 			for _, line := range lines[:len(lines)-1] {
 				r.enter(line).exits(0)
 			}
-			last = r.enter(lines[len(lines)-1]).exits(block.exit)
+			last = r.enter(lines[len(lines)-1]).exits(block.exitCode(t))
 			commands = append(commands, lines...)
 			if strings.HasPrefix(lines[len(lines)-1], "manetbed run") {
 				verdicts = append(verdicts, codeIfValid(r.summary()) == 0)
@@ -54,26 +53,6 @@ func TestGuide(t *testing.T) {
 	}
 	r.checkRecipe(githubRecipe(t, r.read("dvrouter/.github/workflows/mesh.yml")), commands)
 	r.checkRecipe(gitlabRecipe(t, r.read("manetbed/examples/ci/gitlab.yml")), commands)
-}
-
-type guideBlock struct {
-	language, file, text string
-	exit                 int
-}
-
-var guideFence = regexp.MustCompile("(?ms)^```(\\w*)(?: file=(\\S+)| exit=(\\d+))?\n(.*?)^```$")
-
-func guideBlocks(t *testing.T, path string) []guideBlock {
-	text, err := os.ReadFile(path)
-	must(t, err)
-	var blocks []guideBlock
-	for _, match := range guideFence.FindAllStringSubmatch(string(text), -1) {
-		exit, err := strconv.Atoi("0" + match[3])
-		must(t, err)
-		blocks = append(blocks, guideBlock{language: match[1], file: match[2], text: match[4], exit: exit})
-	}
-	equal(t, "fences of blocks that were understood", 2*len(blocks), strings.Count(string(text), "```"))
-	return blocks
 }
 
 // guideReader has a shell that starts in a built checkout.
