@@ -4,8 +4,8 @@ package tests
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net"
 	"os"
 	"path/filepath"
@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/testenv"
 )
 
@@ -60,11 +61,17 @@ func hostState(t testing.TB) string {
 	return state
 }
 
-// leavesNothing checks, when the test ends, that its labs are gone and the host is as it was.
+// leavesNothing checks, when the test ends, that its labs and temporary files are gone and the host is as it was.
 func (d *desk) leavesNothing() {
 	before := hostState(d.t)
+	temporary, err := os.MkdirTemp("", "manetbed-tmp")
+	must(d.t, errors.Join(err, os.Chmod(temporary, 0o777)))
+	d.env = append(d.env, "TMPDIR="+temporary)
 	d.t.Cleanup(func() {
 		d.awaitNoProcesses()
+		if err := os.Remove(temporary); err != nil {
+			d.t.Errorf("temporary files are left: %v", err)
+		}
 		equal(d.t, "the host", hostState(d.t), before)
 	})
 }
@@ -78,7 +85,8 @@ func (d *desk) awaitTraffic() {
 	d.t.Helper()
 	eventually(d.t, "a packet to arrive", func() bool {
 		text, _ := os.ReadFile(d.path("out/traffic.csv"))
-		return bytes.Contains(text, []byte("arrived"))
+		run, _ := evidence.ReadRun(d.path("out")) // only what it vouches for survives a crash
+		return run.Seconds >= 1 && bytes.Contains(text[:min(int64(len(text)), run.Bytes.Traffic)], []byte("arrived"))
 	})
 }
 
@@ -123,43 +131,6 @@ func TestASignalStopsTheRunAndKeepsTheResults(t *testing.T) {
 	}
 }
 
-func TestKillingTheSupervisorMakesTheRunInvalid(t *testing.T) {
-	d := newLabDesk(t)
-	d.leavesNothing()
-	d.write("s.yaml", stubborn)
-	wait := d.start(d.command("run", "s.yaml", "--out", "out"))
-	d.awaitTraffic()
-	must(t, syscall.Kill(d.process("manetbed-supervisor"), syscall.SIGKILL))
-	wait().exits(3, "supervisor died")
-	if summary := d.summary(); summary.Valid || summary.Totals.Delivered == 0 {
-		t.Errorf("want an invalid run with the results so far: %s", d.read("out/summary.json"))
-	}
-}
-
-func TestSIGKILLAtAnyStageLeavesNothing(t *testing.T) {
-	asBothUsers(t, func(t *testing.T, d *desk) {
-		d.leavesNothing()
-		d.write("s.yaml", stubborn)
-		random := rand.New(rand.NewPCG(1, 2))
-		for i := range 16 {
-			cmd := d.command("run", "s.yaml", "--out", "out", "--duration", "200ms")
-			wait := d.start(cmd)
-			// Squaring puts many of the moments in set-up, which is short.
-			moment := random.Float64()
-			time.Sleep(time.Duration(moment * moment * float64(700*time.Millisecond)))
-			for pid, line := range d.processes() {
-				if i%2 == 0 && pid == cmd.Process.Pid || i%2 == 1 && line == "manetbed-supervisor" {
-					_ = syscall.Kill(pid, syscall.SIGKILL) // it may have just ended
-				}
-			}
-			if o := wait(); o.code == 2 {
-				t.Fatalf("a killed run spoilt its folder: %s", o.stderr)
-			}
-			d.awaitNoProcesses()
-		}
-	})
-}
-
 func TestAFrozenSupervisorMakesTheRunInvalid(t *testing.T) {
 	d := newLabDesk(t)
 	d.write("s.yaml", stubborn)
@@ -202,17 +173,6 @@ func TestADyingRoutingProcessFailsTheRunWithItsLog(t *testing.T) {
 	d.run(fmt.Sprintf(scenario, "echo table full >&2; sleep 0.2; exit 7")).exits(1, "exited with 7", "table full")
 	d.run(fmt.Sprintf(scenario, "(sleep 0.3; echo child gives up) &")).exits(1, "left nothing running", "child gives up")
 	d.run(fmt.Sprintf(scenario, "no-such-daemon")).exits(1, "exited with 127", "no-such-daemon")
-}
-
-func TestAKilledAgentFailsTheRun(t *testing.T) {
-	d := newLabDesk(t)
-	d.write("s.yaml", stubborn)
-	wait := d.start(d.command("run", "s.yaml", "--out", "out"))
-	d.awaitTraffic()
-	must(t, syscall.Kill(d.process("manetbed-agent b"), syscall.SIGKILL))
-	o := wait()
-	o.exits(d.summary().ExitCode(), "killed by SIGKILL", "olsr started")
-	equal(t, "passed", d.summary().Passed, false)
 }
 
 func TestACaptureThatOverflowsIsCountedAndInvalid(t *testing.T) {

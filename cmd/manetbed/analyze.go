@@ -37,6 +37,10 @@ func analyze(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	if results.OutlivesEvidence(dir) {
+		warn(c, "the folder keeps its old summary and report, which were made before its files were cut off")
+		return printSummary(c, summary, dir)
+	}
 	unwritten := report.Write(dir, summary, recorder)
 	if unwritten != nil && !host.IsShortage(unwritten) { // an archived folder may be read-only
 		warn(c, "the folder keeps its old summary: "+unwritten.Error())

@@ -165,10 +165,7 @@ func (a *Analyzer) Finish(run evidence.Run) *analysis.Summary {
 }
 
 func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *analysis.Summary {
-	end := time.Duration(math.Round(run.Seconds * float64(time.Second)))
-	if !run.Ended {
-		end = max(end, a.now)
-	}
+	end := durationOf(run.Seconds)
 	f := run.Fidelity
 	s := &analysis.Summary{
 		Format: evidence.Format, Scenario: a.plan.Name, Seed: a.plan.Seed, Nodes: len(a.plan.Nodes),
@@ -178,9 +175,6 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *analysis.Summary {
 	}
 	for _, failure := range run.Failures {
 		s.Failures = append(s.Failures, analysis.Failure(failure))
-	}
-	if !run.Ended {
-		a.flows.trafficEnded()
 	}
 	a.flows.summarize(s, end, hasFrames)
 	a.tables.findLoops(never)
@@ -202,6 +196,10 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *analysis.Summary {
 
 // seconds divides once, so that a round time prints as one.
 func seconds(t time.Duration) float64 { return float64(t) / float64(time.Second) }
+
+func durationOf(seconds float64) time.Duration {
+	return time.Duration(math.Round(seconds * float64(time.Second)))
+}
 
 func ratio(part, whole int64) *float64 {
 	if whole == 0 {

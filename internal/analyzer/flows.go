@@ -23,8 +23,6 @@ type flowSet struct {
 
 	waiting     []evidence.Traffic // to be put in order
 	waitingRoom room[evidence.Traffic]
-	lastRecord  time.Duration
-	cutOffAt    time.Duration // when the traffic records break off, or never
 	framesUntil time.Duration // how far frames cover the run
 	delays      delays
 	strays      int64
@@ -53,7 +51,7 @@ type counts struct{ sent, delivered, deliveredOn, hadPath, looped, hops, hopSamp
 
 func newFlowSet(p *plan.Plan, limits horizons, routes *tables) *flowSet {
 	fs := &flowSet{
-		plan: p, horizon: limits.flow, cutOffAt: never, scopes: newScopes(p),
+		plan: p, horizon: limits.flow, scopes: newScopes(p),
 		links: newLinks(len(p.Nodes), limits.life+2*limits.flow),
 	}
 	if p.Capture != plan.CaptureNone {
@@ -86,15 +84,11 @@ func (fs *flowSet) record(t evidence.Traffic) {
 			fs.hold(f, &p.journey, f.From, t.At)
 		}
 	}
-	fs.lastRecord = max(fs.lastRecord, t.At)
 	fs.waiting = fs.waitingRoom.append(fs.waiting, t)
 	for i := len(fs.waiting) - 1; i > 0 && fs.waiting[i-1].At > t.At; i-- {
 		fs.waiting[i-1], fs.waiting[i] = t, fs.waiting[i-1]
 	}
 }
-
-// trafficEnded says that the records break off, so that the silence after them is no cut.
-func (fs *flowSet) trafficEnded() { fs.cutOffAt = fs.lastRecord }
 
 // settle takes the records that no earlier one can still follow, and judges the packets that are
 // past the horizon.
@@ -266,7 +260,7 @@ func (fs *flowSet) summarize(s *analysis.Summary, end time.Duration, hasFrames b
 		if hasFrames {
 			flow.LoopPackets = new(f.looped)
 		}
-		for _, g := range f.cuts(f.Stop, min(end, fs.cutOffAt)) {
+		for _, g := range f.cuts(f.Stop, end) {
 			flow.Cuts = append(flow.Cuts, fs.describe(f, g, names))
 			cuts, cutTime = cuts+1, cutTime+g.length
 		}

@@ -1,9 +1,10 @@
 package analyzer
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -17,92 +18,114 @@ import (
 // whole, and gives a summary that is not valid. Other damage is an error that names its place.
 // observer may be nil.
 func Folder(dir string, p *plan.Plan, decoders []Decoder, observer evidence.Observer) (*analysis.Summary, error) {
-	run, err := evidence.ReadRun(dir)
-	if err != nil {
-		return nil, err
+	run, lost := evidence.ReadRun(dir)
+	if lost != nil && !errors.Is(lost, evidence.ErrCutOff) {
+		return nil, lost
 	}
-	events, traffic, frames := source[evidence.Event]{}, source[evidence.Traffic]{}, source[evidence.Frame]{at: never}
-	defer events.open(dir, evidence.EventsFile, func(r io.Reader, name string) func() (evidence.Event, error) {
-		return evidence.NewEventReader(r, name, p).Next
-	}, func(e *evidence.Event) time.Duration { return e.At })()
-	defer traffic.open(dir, evidence.TrafficFile, func(r io.Reader, name string) func() (evidence.Traffic, error) {
-		return evidence.NewTrafficReader(r, name, p).Next
-	}, func(t *evidence.Traffic) time.Duration { return t.At })()
-	hasFrames := p.Capture != plan.CaptureNone
-	if hasFrames {
-		defer frames.open(dir, evidence.CaptureFile, func(r io.Reader, name string) func() (evidence.Frame, error) {
-			return evidence.NewFrameReader(r, name, p).Next
-		}, func(f *evidence.Frame) time.Duration { return f.At })()
+	x := extentOf(dir, p, run)
+	if lost != nil {
+		x.faults = append(x.faults, cutOffFault(lost))
+	}
+	if x.end != never {
+		run.Seconds = seconds(x.end)
+		if run.Ended && len(x.faults) > 0 {
+			x.faults[len(x.faults)-1].Reason += fmt.Sprintf("; the results cover the first %.1fs", run.Seconds)
+		}
+	}
+	events, traffic, frames := eventsFile(p).open(dir, x.whole), trafficFile(p).open(dir, x.whole), &source[evidence.Frame]{at: never}
+	defer events.close()
+	defer traffic.close()
+	if x.hasFrames {
+		frames = captureFile(p).open(dir, x.whole)
+		defer frames.close()
+	} else {
+		without := *p
+		without.Capture, p = plan.CaptureNone, &without
 	}
 
 	a := New(p, decoders)
 	a.Observe(observer)
-	if a.controlUntil = never; run.Ended {
-		a.controlUntil = time.Duration(math.Round(run.Seconds * float64(time.Second)))
-	}
+	a.controlUntil, a.faults = durationOf(run.Seconds), x.faults
 	// At one stamp, a change in the lab comes before the packets that it affects.
-	for min(events.at, traffic.at, frames.at) != never {
+	for stopFlows := x.end; min(events.at, traffic.at, frames.at, stopFlows) != never; {
 		switch {
+		case stopFlows <= min(events.at, traffic.at, frames.at):
+			for flow := range p.Flows {
+				a.Traffic(evidence.Traffic{At: stopFlows, Kind: evidence.FlowOff, Flow: flow})
+			}
+			stopFlows = never
 		case events.at <= min(traffic.at, frames.at):
 			a.Event(events.record)
 			events.advance()
 		case traffic.at <= frames.at:
-			a.Traffic(traffic.record)
+			if x.counts(traffic.record) {
+				a.Traffic(traffic.record)
+			}
 			traffic.advance()
 		default:
 			a.Frame(frames.record)
 			frames.advance()
 		}
-		if hasFrames && frames.at == never && (frames.err != nil || !run.Ended) {
-			a.flows.framesUntil = frames.last
-		}
 	}
-	for _, err := range []error{events.err, traffic.err, frames.err} {
-		if err == nil {
-			continue
-		}
-		if run.Ended && !errors.Is(err, evidence.ErrCutOff) {
-			return nil, err
-		}
-		a.faults = append(a.faults, analysis.Fault{
-			Reason: "read only as far as it is whole: " + err.Error(), Remedy: "check that the disk had room, and run again",
-		})
+	if err := cmp.Or(events.err, traffic.err, frames.err); err != nil && len(x.faults) == 0 {
+		return nil, err
 	}
-	if traffic.err != nil {
-		a.flows.trafficEnded()
-	}
-	return a.finish(run, hasFrames), nil
+	return a.finish(run, x.hasFrames), nil
+}
+
+// file is one of the files of records.
+type file[T any] struct {
+	name   string
+	reader func(r io.Reader, name string) func() (T, error)
+	stamp  func(*T) time.Duration
+}
+
+func eventsFile(p *plan.Plan) file[evidence.Event] {
+	return file[evidence.Event]{evidence.EventsFile, func(r io.Reader, name string) func() (evidence.Event, error) {
+		return evidence.NewEventReader(r, name, p).Next
+	}, func(e *evidence.Event) time.Duration { return e.At }}
+}
+
+func trafficFile(p *plan.Plan) file[evidence.Traffic] {
+	return file[evidence.Traffic]{evidence.TrafficFile, func(r io.Reader, name string) func() (evidence.Traffic, error) {
+		return evidence.NewTrafficReader(r, name, p).Next
+	}, func(t *evidence.Traffic) time.Duration { return t.At }}
+}
+
+func captureFile(p *plan.Plan) file[evidence.Frame] {
+	return file[evidence.Frame]{evidence.CaptureFile, func(r io.Reader, name string) func() (evidence.Frame, error) {
+		return evidence.NewFrameReader(r, name, p).Next
+	}, func(f *evidence.Frame) time.Duration { return f.At }}
 }
 
 // source is a file with its next record at hand.
 type source[T any] struct {
-	record   T
-	at, last time.Duration // the stamps of record, or never at the end, and of the one before
-	err      error         // what ended the file early
-	next     func() (T, error)
-	stamp    func(*T) time.Duration
+	record T
+	at     time.Duration // the stamp of record, or never at the end
+	err    error         // what ended the file early
+	before time.Duration // later records are passed over
+	next   func() (T, error)
+	stamp  func(*T) time.Duration
+	close  func()
 }
 
-// open reads the first record, and returns the function that closes the file.
-func (s *source[T]) open(
-	dir, name string, reader func(io.Reader, string) func() (T, error), stamp func(*T) time.Duration,
-) func() {
-	file, err := os.Open(filepath.Join(dir, name))
+// open reads the first record.
+func (f file[T]) open(dir string, before time.Duration) *source[T] {
+	opened, err := os.Open(filepath.Join(dir, f.name))
 	if err != nil {
-		s.at, s.err = never, err
-		return func() {}
+		return &source[T]{at: never, err: err, close: func() {}}
 	}
-	s.at, s.next, s.stamp = 0, reader(file, name), stamp
+	s := &source[T]{before: before, next: f.reader(opened, f.name), stamp: f.stamp, close: func() { opened.Close() }}
 	s.advance()
-	return func() { file.Close() }
+	return s
 }
 
 func (s *source[T]) advance() {
-	s.last = s.at
 	var err error
-	if s.record, err = s.next(); err == nil {
-		s.at = s.stamp(&s.record)
-		return
+	for s.record, err = s.next(); err == nil; s.record, err = s.next() {
+		if s.at = s.stamp(&s.record); s.at < s.before {
+			return
+		}
 	}
 	s.at = never
 	if !errors.Is(err, io.EOF) {

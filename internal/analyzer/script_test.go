@@ -130,7 +130,9 @@ func (s *script) write(t testing.TB) string {
 	must(t, err)
 	s.play(w)
 	must(t, w.Close())
-	must(t, evidence.WriteRun(dir, s.run))
+	run := s.run
+	run.Bytes = w.Sizes()
+	must(t, evidence.WriteRun(dir, run))
 	return dir
 }
 

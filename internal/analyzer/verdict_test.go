@@ -79,6 +79,7 @@ func TestDamagedFolders(t *testing.T) {
 	s := flowScript(func(s *script, at time.Duration, seq int) {
 		s.send(at, seq, 0, 1, 2)
 		s.traffic(at+2*ms, evidence.Arrived, seq)
+		s.event(evidence.Event{At: at, Kind: evidence.Scripted, Node: evidence.NoNode, Text: "half the file is half the run"})
 	})
 	for _, name := range []string{evidence.EventsFile, evidence.TrafficFile, evidence.CaptureFile} {
 		for _, s.run.Ended = range []bool{false, true} {
@@ -89,7 +90,7 @@ func TestDamagedFolders(t *testing.T) {
 			must(t, os.WriteFile(path, data[:len(data)/2+3], 0o600))
 			got, err := Folder(dir, s.plan, nil, nil)
 			must(t, err)
-			if got.ExitCode() != 3 || !strings.Contains(asJSON(got.Invalid), name) || got.Totals.Sent < 45 || *got.Totals.FlowCuts > 0 {
+			if got.ExitCode() != 3 || !strings.Contains(asJSON(got.Invalid), name) || got.Totals.Sent < 40 || got.Totals.Delivered != got.Totals.Sent || *got.Totals.FlowCuts > 0 {
 				t.Errorf("half of %s gave %s", name, asJSON(got))
 			}
 			must(t, os.WriteFile(path, append(data, "this is not a record\n"...), 0o600))

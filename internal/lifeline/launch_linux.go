@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/manetbed/manetbed/internal/daemons"
+	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/host"
 	"github.com/manetbed/manetbed/internal/liveview"
 	"github.com/manetbed/manetbed/internal/loader"
@@ -121,6 +122,11 @@ func (s *Supervisor) Wait() error {
 	s.socket.Close()
 	if err == nil {
 		return nil
+	}
+	// One that is killed just after its last record must not leave a PASS beside this error.
+	if run, unread := evidence.ReadRun(s.Folder.Path); unread == nil && run.Ended {
+		run.Ended = false
+		_ = evidence.WriteRun(s.Folder.Path, run) // the error still tells
 	}
 	said := s.stderr.Bytes()
 	if s.log != nil {

@@ -63,6 +63,7 @@ func List() ([]Entry, error) {
 		entry := Entry{dir: filepath.Join(dir, name.Name())}
 		text, _ := os.ReadFile(filepath.Join(entry.dir, entryFile)) // none while a lab is set up
 		if json.Unmarshal(text, &entry) != nil {
+			entry.sweep()
 			continue
 		}
 		lock, err := entry.lock(unix.LOCK_SH | unix.LOCK_NB)
@@ -156,6 +157,27 @@ func (e Entry) publish() error {
 func (e Entry) empty() {
 	for _, name := range []string{entryFile, logFile, socketName} {
 		_ = os.Remove(filepath.Join(e.dir, name))
+	}
+	left, _ := os.ReadDir(e.dir)
+	for _, file := range left {
+		if strings.HasPrefix(file.Name(), "."+entryFile+"-") { // half written
+			_ = os.Remove(filepath.Join(e.dir, file.Name()))
+		}
+	}
+}
+
+// sweep clears away the socket of a lab that was killed before it was listed.
+func (e Entry) sweep() {
+	if info, err := os.Lstat(filepath.Join(e.dir, socketName)); err != nil || info.Mode().Type() != fs.ModeSocket {
+		return
+	}
+	lock, err := e.lock(unix.LOCK_EX | unix.LOCK_NB)
+	if err != nil {
+		return
+	}
+	defer lock.Close()
+	if _, err := os.Stat(filepath.Join(e.dir, entryFile)); errors.Is(err, fs.ErrNotExist) {
+		e.empty()
 	}
 }
 

@@ -2,6 +2,8 @@ package results
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"time"
@@ -32,8 +34,13 @@ func LoadPlan(dir string) (*plan.Plan, error) {
 // Analyze computes a folder's results from its evidence alone, and records its replay if asked to.
 func Analyze(dir string, withReplay bool) (*analysis.Summary, *replay.Recorder, error) {
 	run, err := evidence.ReadRun(dir)
-	if err != nil {
+	if err != nil && !errors.Is(err, evidence.ErrCutOff) {
 		return nil, nil, err
+	}
+	// Half a scenario may well load, and pass for lack of its expectations.
+	path := filepath.Join(dir, evidence.ScenarioFile)
+	if info, err := os.Stat(path); err == nil && info.Size() < run.Bytes.Scenario {
+		return nil, nil, fmt.Errorf("%s is cut off or changed: it has %d of its %d bytes; put back the one that ran", path, info.Size(), run.Bytes.Scenario)
 	}
 	p, err := LoadPlan(dir)
 	if err != nil {
@@ -50,6 +57,26 @@ func Analyze(dir string, withReplay bool) (*analysis.Summary, *replay.Recorder, 
 	recorder := replay.New(p)
 	summary, err := analyzer.Folder(dir, p, protocols.Decoders(), recorder)
 	return summary, recorder, err
+}
+
+// OutlivesEvidence reports whether a folder's summary was made from evidence that it has since lost.
+func OutlivesEvidence(dir string) bool {
+	text, err := os.ReadFile(filepath.Join(dir, evidence.SummaryFile))
+	if err != nil || !json.Valid(text) {
+		return false
+	}
+	run, err := evidence.ReadRun(dir)
+	if err != nil || !run.Ended {
+		return errors.Is(err, evidence.ErrCutOff)
+	}
+	for name, written := range map[string]int64{
+		evidence.EventsFile: run.Bytes.Events, evidence.TrafficFile: run.Bytes.Traffic, evidence.CaptureFile: run.Bytes.Capture,
+	} {
+		if info, err := os.Stat(filepath.Join(dir, name)); written > 0 && (err != nil || info.Size() < written) {
+			return true
+		}
+	}
+	return false
 }
 
 // Unrepeatable returns the stored summary of a virtual run without a capture. Its analysis saw frames

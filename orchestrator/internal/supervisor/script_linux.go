@@ -50,7 +50,9 @@ func (l *lab) lastMoment() time.Duration {
 // perform needs the turn.
 func (l *lab) perform(event plan.Event, byHand *evidence.Act) {
 	if !event.Replayed {
-		l.performed = append(l.performed, event)
+		if l.spec.Stays { // no other lab takes commands, which are checked against these
+			l.performed = append(l.performed, event)
+		}
 		l.record(evidence.Event{Kind: evidence.Scripted, Node: event.Node, Text: event.Text, ByHand: byHand})
 	}
 	l.view.Performed(event)
