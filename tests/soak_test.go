@@ -5,6 +5,7 @@ package tests
 import (
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"regexp"
 	"strconv"
@@ -15,6 +16,7 @@ import (
 
 var soakLength = flag.Duration("soak", 0, "how long BenchmarkSoak runs; without this flag it is skipped")
 
+// soakScenario restarts only ten of its agents, since a restart would hide a leak.
 const soakScenario = `version: 1
 name: soak
 duration: %v
@@ -26,10 +28,13 @@ nodes: [{name: n, count: 100}]
 flows: [{random: 10, rate: 10pps, size: 512}]
 faults:
   - {kind: link-flap, every: 1s..3s, lasts: 1s..10s}
-  - {kind: restart, every: 2s..6s, lasts: 0s..5s}
+  - {kind: restart, every: 2s..6s, lasts: 0s..5s, nodes: [n0, n1, n2, n3, n4, n5, n6, n7, n8, n9]}
   - {kind: partition, every: 40s..80s, lasts: 5s..10s}
 expect: [delivery >= 30%%]
 `
+
+// agentWarmUp is how long an agent's garbage piles up before Go's first collections.
+const agentWarmUp = 4 * time.Minute
 
 // footprint is what the processes of one kind hold together.
 type footprint struct{ processes, megabytes, descriptors float64 }
@@ -116,9 +121,13 @@ func BenchmarkSoak(b *testing.B) {
 		name  string
 		spare float64
 	}{{"the command", 0.5}, {"the supervisor", 3}, {"the mean agent", 0.5}} {
-		judge("memory of "+kind.name, "%.1f MB", "at most 1.1 times",
+		growth, target := 1.1, "at most 1.1 times"
+		if kind.name == "the mean agent" && *soakLength/5 < agentWarmUp {
+			growth, target = math.Inf(1), fmt.Sprintf("not judged under %v", 5*agentWarmUp)
+		}
+		judge("memory of "+kind.name, "%.1f MB", target,
 			func(s map[string]footprint) float64 { return s[kind.name].megabytes / s[kind.name].processes },
-			func(early float64) float64 { return 1.1 * early })
+			func(early float64) float64 { return growth * early })
 		judge("descriptors of "+kind.name, "%.1f", fmt.Sprintf("at most %g more", kind.spare),
 			func(s map[string]footprint) float64 { return s[kind.name].descriptors / s[kind.name].processes },
 			func(early float64) float64 { return early + kind.spare })
