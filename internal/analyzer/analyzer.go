@@ -116,6 +116,8 @@ func (a *Analyzer) Event(e evidence.Event) {
 		a.tables.change(e)
 	case evidence.ProcessStart, evidence.ProcessStop, evidence.ProcessDeath:
 		a.tracer.process(e)
+	case evidence.InterfaceDown, evidence.InterfaceUp:
+		a.flows.links.outages.record(e.Node, e.At, e.Kind == evidence.InterfaceUp)
 	case evidence.AgentNote:
 		a.notes[e.Text]++
 	case evidence.RouteGap:
@@ -187,6 +189,7 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *analysis.Summary {
 	a.takeReadings(never)
 	s.Expectations = a.evaluate(s, end)
 	a.notes.summarize(s)
+	s.Warnings = append(a.flows.links.outages.warnings(a.plan.Names()), run.Warnings...)
 	doubtLosses(s)
 	s.Invalid = append(faultsOf(s, run.Ended, a.flows.strays), a.faults...)
 	s.Valid = len(s.Invalid) == 0
