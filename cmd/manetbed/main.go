@@ -33,9 +33,6 @@ func main() { os.Exit(execute(os.Args, os.Stdout, os.Stderr)) }
 func execute(args []string, stdout, stderr io.Writer) int {
 	app := newApp(stdout, stderr)
 	args, err := flagsFirst(app, args)
-	if tooFew := host.CheckDescriptors(); tooFew != nil {
-		err = exit{exitHost, tooFew}
-	}
 	if err == nil {
 		err = app.Run(args)
 	}

@@ -1,6 +1,0 @@
-//go:build !unix
-
-package host
-
-// CheckDescriptors has no limit to check.
-func CheckDescriptors() error { return nil }
