@@ -4,10 +4,10 @@ import "os"
 
 const reserveSize = 128 << 10
 
-// reserve holds disk space until it is released, so that a run that fills the disk can still write
+// Reserve holds disk space until it is released, so that a run that fills the disk can still write
 // its summary. The file has no name, and so goes with the process. Where it cannot be had, the run
 // does without.
-func reserve(dir string) (release func()) {
+func Reserve(dir string) (release func()) {
 	file, err := os.CreateTemp(dir, "."+SummaryFile+"-*")
 	if err != nil {
 		return func() {}

@@ -18,7 +18,6 @@ type Writer struct {
 	dir                     string
 	scenarioSize            int64
 	names                   []string
-	release                 func()
 	headersOnly, radiotap   bool
 	err                     atomic.Pointer[error]
 }
@@ -33,7 +32,6 @@ func Create(dir string, p *plan.Plan) (*Writer, error) {
 		w.Close()
 		return nil, err
 	}
-	w.release = reserve(dir)
 	return w, nil
 }
 
@@ -115,12 +113,7 @@ func (w *Writer) Sizes() Sizes {
 }
 
 // Close flushes and closes the files, and returns the first write error. It may be called again.
-func (w *Writer) Close() error {
-	if w.release != nil {
-		defer w.release()
-	}
-	return w.each((*stream).close)
-}
+func (w *Writer) Close() error { return w.each((*stream).close) }
 
 func (w *Writer) each(do func(*stream)) error {
 	for _, s := range []*stream{w.events, w.traffic, w.frames} {

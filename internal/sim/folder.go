@@ -20,6 +20,7 @@ func RunInFolder(ctx context.Context, p *plan.Plan, dir string, config Config) (
 	if err != nil {
 		return nil, fmt.Errorf("writing the results: %w", err)
 	}
+	release := evidence.Reserve(dir)
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	logs := &logs{dir: filepath.Join(dir, evidence.LogsDir), plan: p, pending: make([][]byte, len(p.Nodes))}
@@ -37,7 +38,8 @@ func RunInFolder(ctx context.Context, p *plan.Plan, dir string, config Config) (
 		}
 	}
 	summary, run := Run(ctx, p, config)
-	if err = errors.Join(files.Close(), logs.close()); err == nil {
+	err = errors.Join(files.Close(), logs.close())
+	if release(); err == nil {
 		run.Bytes = files.Sizes()
 		err = evidence.WriteRun(dir, run)
 	}

@@ -31,6 +31,7 @@ type lab struct {
 	clock    *clock.Clock
 	evidence *evidence.Writer
 	account  evidence.Run
+	makeRoom func() // on the disk, for the summary
 
 	nodes     []*node.Node
 	links     *links
@@ -159,6 +160,7 @@ func (l *lab) finish(ended time.Duration, tell func(lifeline.Status)) error {
 	failures, agentDrops := l.processes.close()
 	warnings, logged := l.processes.closeLogs()
 	l.account.Warnings = warnings
+	l.makeRoom()
 	fidelity.Frames, fidelity.CaptureDrops = carried.frames, carried.captureDrops
 	fidelity.TestbedDrops = carried.drops + flowDrops + agentDrops
 	for _, late := range []*clock.Lateness{carried.late, flowsLate, &l.links.late, l.links.plumber.close()} {

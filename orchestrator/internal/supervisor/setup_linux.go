@@ -38,6 +38,7 @@ func (l *lab) setUp() (err error) {
 	if l.evidence, err = evidence.Create(l.spec.Results, l.plan); err != nil {
 		return err
 	}
+	l.makeRoom = evidence.Reserve(l.spec.Results)
 	if err := node.DetachMounts(); err != nil {
 		return err
 	}
