@@ -13,6 +13,8 @@ import (
 	"github.com/manetbed/manetbed/internal/plan"
 )
 
+const leastFlush = 128 << 10
+
 // RunInFolder runs a plan, and leaves its evidence in a results folder. It ends early if that cannot
 // be written.
 func RunInFolder(ctx context.Context, p *plan.Plan, dir string, config Config) (*analysis.Summary, error) {
@@ -26,10 +28,12 @@ func RunInFolder(ctx context.Context, p *plan.Plan, dir string, config Config) (
 	logs := &logs{dir: filepath.Join(dir, evidence.LogsDir), plan: p, pending: make([][]byte, len(p.Nodes))}
 	config.Evidence, config.Log = files, logs.add
 	underWay := evidence.Run{Clock: "virtual", Backend: "virtual"}
-	progress, flushed := config.Progress, time.Now()
+	progress, flushed, flushedSize := config.Progress, time.Now(), int64(0)
 	config.Progress = func(at time.Duration, sent, arrived int64) {
-		if time.Since(flushed) > time.Second {
-			if flushed = time.Now(); errors.Join(files.Checkpoint(underWay, at), logs.err) != nil {
+		// A fast run may fill a disk within the second, before its quieter files were ever written.
+		sizes := files.Sizes()
+		if size := sizes.Events + sizes.Traffic + sizes.Capture; time.Since(flushed) > time.Second || size > 2*flushedSize+leastFlush {
+			if flushed, flushedSize = time.Now(), size; errors.Join(files.Checkpoint(underWay, at), logs.err) != nil {
 				stop()
 			}
 		}
