@@ -54,3 +54,9 @@ func (c Cause) MarshalJSON() ([]byte, error) {
 	}
 	return json.Marshal(string(c))
 }
+
+// UnmarshalJSON reads null as an unknown cause.
+func (c *Cause) UnmarshalJSON(text []byte) error {
+	*c = CauseUnknown
+	return json.Unmarshal(text, (*string)(c))
+}

@@ -68,13 +68,6 @@ func readSummary(path string) (*analysis.Summary, fs.FileInfo, error) {
 	case s.Format < 1 || s.Scenario == "" || s.Clock == "" || s.Nodes < 1:
 		return nil, nil, fmt.Errorf("%s is not a run's summary: it lacks the format, the scenario, the clock or the nodes", path)
 	}
-	for _, flow := range s.Flows {
-		for i, cut := range flow.Cuts {
-			if cut.Cause == "" { // null in the file
-				flow.Cuts[i].Cause = analysis.CauseUnknown
-			}
-		}
-	}
 	info, err := file.Stat()
 	return s, info, err
 }
