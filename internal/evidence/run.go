@@ -38,10 +38,10 @@ func ReadRun(dir string) (Run, error) {
 	}
 	var r Run
 	switch err := json.Unmarshal(data, &r); {
-	case err != nil:
-		return Run{}, fmt.Errorf("%s: %w", path, err)
 	case r.Format > Format:
 		return Run{}, fmt.Errorf("%s: format %d needs a newer manetbed; this one reads up to %d", path, r.Format, Format)
+	case err != nil:
+		return Run{}, fmt.Errorf("%s: %w", path, err)
 	case r.Format < 1:
 		return Run{}, fmt.Errorf("%s: no format number; is this a results folder?", path)
 	case r.Seconds < 0 || r.Seconds > maxTime.Seconds():

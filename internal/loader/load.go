@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strconv"
 	"strings"
 	"time"
 
@@ -113,6 +114,10 @@ func (d *document) resolve(dir string, o Options, bare bool) (*Resolved, error) 
 		return nil, d.err()
 	}
 	d.index(d.root, "")
+	if version, _ := strconv.Atoi(textOf(d.root, "version")); version > formatVersion { // its keys are then no faults
+		d.refuseVersion(version)
+		return nil, d.err()
+	}
 	r := newResolver(d.report, dir, o.Protocols)
 	r.written, r.bare = written, bare
 	if d.decode(d.root, reflect.ValueOf(&r.s).Elem(), ""); d.failed() {

@@ -100,10 +100,14 @@ func (r *resolver) resolve(seed *int64, duration time.Duration) {
 	r.expectations()
 }
 
+func (r *report) refuseVersion(version int) {
+	r.fail("version", "version %d is not known to this release; write version: %d, or upgrade manetbed", version, formatVersion)
+}
+
 func (r *resolver) header(seed *int64) {
 	s := &r.s
 	if s.Version != formatVersion && (s.Version != 0 || r.given("version")) {
-		r.fail("version", "version %d is not known to this release; write version: %d, or upgrade manetbed", s.Version, formatVersion)
+		r.refuseVersion(s.Version)
 	}
 	s.Version = formatVersion
 	s.Name = cmp.Or(s.Name, nameOfFile(r.file))
