@@ -38,6 +38,7 @@ func huntCommand() *cli.Command {
 			&cli.StringFlag{Name: "duration", Usage: "run each seed for `TIME`, as in 90s or 6m"},
 			&cli.StringSliceFlag{Name: "set", Usage: "override `KEY.PATH=VALUE` in the scenario; may be repeated"},
 			&cli.StringFlag{Name: "budget", Usage: "stop after `TIME` with the best case so far", DefaultText: "none, or 10m in real time"},
+			&cli.BoolFlag{Name: "virtual", Usage: "refuse a scenario that needs namespaces, so that none of its commands runs", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "real", Usage: "hunt in namespaces, even if the scenario could run on the virtual clock", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "replay", Usage: "run the smallest case in namespaces, and say whether it fails there too", DisableDefaultText: true},
 			&cli.StringFlag{Name: "out", Usage: "write the case to `DIR`", DefaultText: "results/NAME-hunt"},
@@ -114,6 +115,10 @@ func huntOptions(c *cli.Context) (o hunt.Options, err error) {
 		o.Budget = huntRealBudget
 	}
 	switch {
+	case c.Bool("virtual") && c.Bool("real"):
+		return o, errors.New("--virtual and --real choose different clocks; leave one out")
+	case c.Bool("virtual") && needsKernel != nil:
+		return o, needsKernel
 	case c.IsSet("budget") && o.Budget == 0:
 		return o, fmt.Errorf("--budget %s: a hunt must last longer than 0s", c.String("budget"))
 	case o.Real && o.Budget <= p.Duration:

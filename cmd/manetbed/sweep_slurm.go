@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -55,7 +54,7 @@ func runSlurmSweep(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	logs, err := slurm.Open(filepath.Join(job.folder.Dir, "slurm"))
+	logs, err := slurm.Open(job.folder.SlurmDir())
 	if errors.Is(err, slurm.ErrBusy) || errors.Is(err, slurm.ErrPath) {
 		return err
 	} else if err != nil {

@@ -19,6 +19,7 @@ const (
 	recordsDir    = "records"
 	keptDir       = "runs"
 	locksDir      = ".locks"
+	slurmDir      = "slurm"
 	partialPrefix = ".partial-"
 )
 
@@ -108,7 +109,32 @@ func Open(dir string) (*Folder, error) {
 		len(f.Points) != f.pointCount() || !plainName.MatchString(f.Name) {
 		return nil, refuse("%s is damaged, or is from another version of manetbed; run the sweep again in a new folder", path)
 	}
+	if err := refuseLinks(dir); err != nil {
+		return nil, err
+	}
 	return f, nil
+}
+
+// SlurmDir is where a job array keeps its script and logs.
+func (f *Folder) SlurmDir() string { return filepath.Join(f.Dir, slurmDir) }
+
+// refuseLinks keeps a folder that someone else made from leading a write out of it. Elsewhere, a file
+// is replaced whole, and so is a link in its place.
+func refuseLinks(dir string) error {
+	names := []string{recordsDir, keptDir, figuresDir, locksDir, slurmDir}
+	for _, openedInPlace := range []string{locksDir, slurmDir} {
+		entries, _ := os.ReadDir(filepath.Join(dir, openedInPlace))
+		for _, entry := range entries {
+			names = append(names, filepath.Join(openedInPlace, entry.Name()))
+		}
+	}
+	for _, name := range names {
+		path := filepath.Join(dir, name)
+		if info, err := os.Lstat(path); err == nil && info.Mode()&fs.ModeSymlink != 0 {
+			return refuse("%s is a symbolic link, and a sweep writes only inside its folder; remove it, or put a copy in its place", path)
+		}
+	}
+	return nil
 }
 
 func (f *Folder) recordPath(run int) string {
