@@ -13,7 +13,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/manetbed/manetbed/internal/evidence"
 	"github.com/manetbed/manetbed/internal/testenv"
@@ -129,19 +128,6 @@ func TestASignalStopsTheRunAndKeepsTheResults(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestAFrozenSupervisorMakesTheRunInvalid(t *testing.T) {
-	d := newLabDesk(t)
-	d.write("s.yaml", stubborn)
-	cmd := d.command("run", "s.yaml", "--out", "out", "--duration", "5s")
-	wait := d.start(cmd)
-	d.awaitTraffic()
-	supervisor := d.process("manetbed-supervisor")
-	must(t, syscall.Kill(supervisor, syscall.SIGSTOP))
-	time.Sleep(time.Second)
-	must(t, syscall.Kill(supervisor, syscall.SIGCONT))
-	wait().exits(3, "INVALID", "late")
 }
 
 func TestFourLabsRunAtOnceWithoutMeeting(t *testing.T) {

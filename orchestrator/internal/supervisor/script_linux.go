@@ -22,6 +22,7 @@ func (l *lab) play() {
 			due = min(due, events[0].At)
 		}
 		if !l.clock.SleepUntil(due, l.running.Done()) {
+			l.links.late.Add(l.clock.Now() - due) // a stall may be what ended the run
 			return
 		}
 		l.turn.Lock()
