@@ -102,7 +102,7 @@ func (r *intactRun) analyzeCut(says string) *analysis.Summary {
 		for _, cut := range r.summary.Flows[number].Cuts {
 			if end := min(cut.End, got.Duration); end-cut.Start > 2 {
 				if got.Totals.LoopPackets == nil && cut.Cause == analysis.CauseLoss {
-					cut.Cause = "" // only frames tell
+					cut.Cause = analysis.CauseUnknown // only frames tell
 				}
 				want = append(want, fmt.Sprintln(cut.Start, end, cut.Cause))
 			}
