@@ -15,7 +15,7 @@ type Summary struct {
 	Clock    string  `json:"clock"`
 	Backend  string  `json:"backend"`
 	Valid    bool    `json:"valid"`
-	// Passed says that the run is valid, every expectation holds and nothing failed.
+	// Passed says that the run is valid and was not interrupted, every expectation holds and nothing failed.
 	Passed      bool `json:"passed"`
 	Interrupted bool `json:"interrupted"`
 

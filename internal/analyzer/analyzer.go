@@ -193,7 +193,7 @@ func (a *Analyzer) finish(run evidence.Run, hasFrames bool) *analysis.Summary {
 	doubtLosses(s)
 	s.Invalid = append(faultsOf(s, run.Ended, a.flows.strays), a.faults...)
 	s.Valid = len(s.Invalid) == 0
-	s.Passed = s.ExitCode() == 0
+	s.Passed = s.ExitCode() == 0 && !s.Interrupted
 	return s
 }
 

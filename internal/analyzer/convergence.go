@@ -20,7 +20,7 @@ type phase struct {
 	events          int
 	// turns are the times at which the routes became right, wrong, right, and so on.
 	turns []time.Duration
-	// closed says that the routes were right when a link changed by itself, which starts another story.
+	// closed says that the routes were right when a link changed or a process died by itself, which starts another story.
 	closed bool
 }
 
@@ -55,6 +55,8 @@ type convergence struct {
 	// Events with one stamp are judged together.
 	at      time.Duration
 	changed bool
+	// A stopped process is excused from routing, but one that died is not.
+	dead map[int]bool
 
 	hasIPv6, routesIPv4, routesIPv6 bool
 	families                        [][]*destination // those that count, each by node
@@ -78,7 +80,7 @@ func buildsTables(p *plan.Plan, decoders []Decoder) (builds bool) {
 func newConvergence(p *plan.Plan, routes *tables, measured bool) *convergence {
 	c := &convergence{
 		audit: newAudit(newMesh(routes)), phases: []*phase{{text: "start", events: 1}}, changed: true,
-		measured: measured, hasIPv6: p.IPv6, reached: map[int]bool{},
+		measured: measured, hasIPv6: p.IPv6, reached: map[int]bool{}, dead: map[int]bool{},
 	}
 	c.chooseFamilies()
 	routes.onChange, routes.isWatched = c.audit.routeChanged, func() bool { return len(c.audit.proven) > 0 }
@@ -142,7 +144,7 @@ func (c *convergence) before(now time.Duration) {
 	}
 	c.audit.tables.findLoops(now)
 	if current := c.phases[len(c.phases)-1]; c.measured && c.changed && !current.closed {
-		if right := c.audit.tables.openCount == 0 && c.audit.inOrder(); right != current.isRight() {
+		if right := len(c.dead) == 0 && c.audit.tables.openCount == 0 && c.audit.inOrder(); right != current.isRight() {
 			current.turn(c.at)
 		}
 	}
@@ -168,15 +170,27 @@ func (c *convergence) take(e evidence.Event) {
 			c.phases = append(c.phases, &phase{from: c.at, lastEvent: c.at, text: e.Text, events: 1})
 		}
 	case evidence.LinkUp, evidence.LinkDown:
-		if !inBurst && current.isRight() && !current.closed {
-			current.closed = true
-			c.audit.unprove()
+		if !inBurst {
+			c.closeIfRight(current)
 		}
 		c.audit.linkChanged(e.Node, e.Peer, e.Kind == evidence.LinkUp)
 	case evidence.ProcessStart, evidence.ProcessStop, evidence.ProcessDeath:
 		c.audit.processChanged(e.Node, e.Kind != evidence.ProcessStart)
+		if delete(c.dead, e.Node); e.Kind == evidence.ProcessDeath {
+			c.dead[e.Node] = true
+			if !inBurst {
+				c.closeIfRight(current)
+			}
+		}
 	case evidence.RouteSet:
 		c.noteFamily(e)
+	}
+}
+
+func (c *convergence) closeIfRight(p *phase) {
+	if p.isRight() && !p.closed {
+		p.closed = true
+		c.audit.unprove()
 	}
 }
 

@@ -63,6 +63,13 @@ func TestConvergence(t *testing.T) {
 			s.event(evidence.Event{At: 5*sec + ms, Kind: evidence.ProcessStart})
 			s.route(7*sec, 0, host(1))
 		}},
+		// Dead processes owe no routes, but that is no convergence.
+		{`[start null]`, "null", func(s *script) {
+			for node := range 3 {
+				s.event(evidence.Event{At: 5 * ms, Kind: evidence.ProcessDeath, Node: node})
+			}
+		}},
+		{`[start 1]`, "1", func(s *script) { s.event(evidence.Event{At: 3 * sec, Kind: evidence.ProcessDeath}) }},
 		{`[start 2]`, "2", func(s *script) {
 			s.plan.IPv6 = true
 			s.route(sec/2, 0, "fd77::2/128", 1)

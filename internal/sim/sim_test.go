@@ -87,7 +87,7 @@ func TestAnInterruptedRunIsJudgedAsFarAsItCame(t *testing.T) {
 	}
 	summary, _ := sim.Run(ctx, load(t, "duration: 1000h\nlinks: [{from: a, to: b}]\nflows: [{from: a, to: b}]"), config)
 	interrupt()
-	if !summary.Interrupted || summary.Duration > 3600 || *summary.Totals.FlowCuts != 0 || summary.Totals.Sent-summary.Totals.Delivered > 1 {
+	if !summary.Interrupted || summary.Passed || summary.Duration > 3600 || *summary.Totals.FlowCuts != 0 || summary.Totals.Sent-summary.Totals.Delivered > 1 {
 		t.Errorf("%+v", summary)
 	}
 }
