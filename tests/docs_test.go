@@ -127,7 +127,7 @@ func (r docReader) unmarked(block docBlock, tests string) []string {
 			r.t.Fatalf("the mark %q fits no command, or names a test that does not exist", mark)
 		}
 	}
-	commands = append(first, slices.DeleteFunc(commands, synopsis.MatchString)...)
+	commands = slices.Concat(first, slices.DeleteFunc(commands, synopsis.MatchString))
 	for _, command := range commands {
 		if !harmless.MatchString(command) || strings.Contains(command, "sudo") {
 			r.t.Fatalf("%q is neither run nor marked; name its test or what CI lacks, or give the block another language", command)

@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -69,7 +70,7 @@ func newSmallDisk(t *testing.T) smallDisk {
 
 func (d smallDisk) inside(program ...string) *exec.Cmd {
 	cmd := d.desk.command()
-	cmd.Path, cmd.Args = d.enter[0], append(d.enter[:len(d.enter):len(d.enter)], program...)
+	cmd.Path, cmd.Args = d.enter[0], slices.Concat(d.enter, program)
 	return cmd
 }
 
@@ -91,7 +92,8 @@ func (d smallDisk) fill() {
 func (d smallDisk) fillBut(files int) {
 	d.write("ballast/0", "")
 	name := func(i int) string { return d.path(fmt.Sprint("ballast/", i)) }
-	for i := 1; os.WriteFile(name(i), nil, 0o644) == nil; i++ {
+	for made := 1; os.WriteFile(name(made), nil, 0o644) == nil; {
+		made++
 	}
 	for i := range files {
 		must(d.t, os.Remove(name(i)))

@@ -15,8 +15,8 @@ import (
 
 // completions are what is typed after "manetbed", and what a tab then adds to it.
 var completions = [][2]string{
-	{"insp", "ect"},
-	{"help insp", "ect"},
+	{"ins", "pect"},
+	{"help ins", "pect"},
 	{"run --virt", "ual"},
 	{"run demo --dur", "ation"},
 	{"run dem", "o"},
