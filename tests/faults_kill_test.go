@@ -308,6 +308,11 @@ func TestSIGKILLOfUpLeavesALabOrNothing(t *testing.T) {
 			d.manetbed("down") // it is up, or died just before it was let go
 		}
 		d.awaitNoProcesses()
+		// The kernel takes a dying supervisor's environment, by which it is found, before its lock.
+		if lock, err := os.Open(d.path("labs/s")); err == nil {
+			eventually(t, "the lab's lock", func() bool { return syscall.Flock(int(lock.Fd()), syscall.LOCK_SH|syscall.LOCK_NB) == nil })
+			lock.Close()
+		}
 		equal(t, "labs", len(shown[struct{}](d, "ls")), 0)
 		must(t, filepath.WalkDir(d.path("labs"), func(path string, entry fs.DirEntry, err error) error {
 			if err == nil && !entry.IsDir() {
