@@ -1,4 +1,6 @@
 export CGO_ENABLED := 0
+# One setting for builds, tests and linters, so that they share Go's build cache.
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
 BINARY := bin/manetbed
 GOLANGCI_LINT ?= golangci-lint
@@ -10,9 +12,10 @@ ARCHES ?= amd64 arm64
 NFPM ?= go run github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
 
 # The commit is recorded wherever git can tell it, whatever GOFLAGS says.
-BUILD = go build -trimpath -buildvcs=$(if $(shell git rev-parse HEAD 2>/dev/null),auto,false)
+BUILD = go build -buildvcs=$(if $(shell git rev-parse HEAD 2>/dev/null),auto,false)
+UNITS = $$(go list ./... | grep -v '/tests$$')
 
-.PHONY: build dist demo test test-vm bench soak lint lint-js screenshot clean
+.PHONY: build dist demo test test-race test-vm bench soak lint lint-js screenshot clean
 
 build:
 	$(BUILD) -o $(BINARY) ./cmd/manetbed
@@ -29,8 +32,12 @@ demo: build
 
 # The labs run after the unit tests, which would starve them of CPU.
 test:
-	go test $(TESTFLAGS) $$(go list ./... | grep -v '/tests$$')
+	go test $(TESTFLAGS) $(UNITS)
 	go test $(TESTFLAGS) -count=1 -timeout 20m ./tests
+
+# The race detector needs a C compiler.
+test-race:
+	CGO_ENABLED=1 go test -race $(TESTFLAGS) $(UNITS)
 
 # The kernel back end, on a kernel that has netem.
 test-vm:

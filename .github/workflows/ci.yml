@@ -24,3 +24,18 @@ jobs:
         run: |
           docker run --rm --init --privileged --volume "$PWD:/checkout:ro" debian:12 \
             sh -c 'cp -r /checkout /manetbed && /manetbed/.ci/run --without-corpus'
+
+  race:
+    name: unit tests under the race detector
+    runs-on: ubuntu-24.04
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-go@v6
+        with:
+          go-version-file: go.mod
+      - name: Allow user namespaces, for the tests that start a lab
+        run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
+      - run: make test-race
