@@ -22,16 +22,13 @@ func BenchmarkHunt(b *testing.B) {
 		nodes, next = append(nodes, float64(result.Minimal.Nodes)), result.Found.Seed+1
 		fmt.Printf("seed %d: %s, in %.1f s and %.1f s of CPU\n", result.Found.Seed, result.Minimal.Size(), wall[i], cpu[i])
 	}
-	var labs []func() outcome
-	for i := range cases {
-		labs = append(labs, d.start(d.command("run", fmt.Sprintf("case%d/minimal.yaml", i), "--out", fmt.Sprint("lab", i), "--json")))
-	}
 	looped := 0
-	for i, wait := range labs {
-		if o := wait(); o.code == 1 && huntLoopPackets(o) > 0 {
+	for i := range cases {
+		o := d.manetbed("run", fmt.Sprintf("case%d/minimal.yaml", i), "--out", fmt.Sprint("lab", i), "--json")
+		if o.code == 1 && huntLoopPackets(o) > 0 {
 			looped++
 		} else {
-			fmt.Printf("case %d exits with %d in namespaces:\n%s", i, o.code, d.read(fmt.Sprintf("case%d/minimal.yaml", i)))
+			fmt.Printf("case %d exits with %d in namespaces:\n%s%s%s", i, o.code, d.read(fmt.Sprintf("case%d/minimal.yaml", i)), o.stdout, o.stderr)
 		}
 	}
 	figures = append(figures,

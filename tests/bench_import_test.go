@@ -9,7 +9,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"syscall"
 	"testing"
 )
 
@@ -77,9 +76,9 @@ func BenchmarkImport(b *testing.B) {
 		megabytes := map[string]float64{}
 		load := func(name string) func() float64 {
 			return func() float64 {
-				cmd := d.command("inspect", name)
+				cmd, peak := d.weighed("inspect", name)
 				d.start(cmd)().exits(0, fmt.Sprintf(": %d nodes", tracedNodes))
-				megabytes[name] = max(megabytes[name], float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6)
+				megabytes[name] = max(megabytes[name], peak())
 				return cpuSeconds(cmd)
 			}
 		}

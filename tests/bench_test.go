@@ -12,7 +12,6 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -160,9 +159,10 @@ func BenchmarkAnalysis(b *testing.B) {
 			"flows: [{from: n0, to: n5, rate: 2500pps, size: 512}, {from: n5, to: n0, rate: 2500pps, size: 512}]", "--duration", duration).exits(0)
 		frames := float64(2 * d.summary().Fidelity.Frames)
 		m := medians(3, func() float64 {
-			cmd, start := d.command("analyze", "out"), time.Now()
+			cmd, peak := d.weighed("analyze", "out")
+			start := time.Now()
 			d.start(cmd)().exits(0)
-			megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+			megabytes = peak()
 			return frames / time.Since(start).Seconds()
 		}, func() float64 {
 			start := time.Now()

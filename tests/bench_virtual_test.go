@@ -5,16 +5,15 @@ package tests
 import (
 	"fmt"
 	"math"
-	"syscall"
 	"testing"
 )
 
 // virtualCost runs a scenario on the virtual clock, and tells its CPU time a frame and its peak memory.
 func (d *desk) virtualCost(scenario string) (microseconds, megabytes float64) {
 	d.write("s.yaml", scenario)
-	cmd := d.command("run", "s.yaml", "--virtual", "--out", "out")
+	cmd, peak := d.weighed("run", "s.yaml", "--virtual", "--out", "out")
 	d.start(cmd)().exits(0)
-	return cpuSeconds(cmd) * 1e6 / float64(d.summary().Fidelity.Frames), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+	return cpuSeconds(cmd) * 1e6 / float64(d.summary().Fidelity.Frames), peak()
 }
 
 // crowd keeps 30 nodes to the square kilometre.

@@ -6,6 +6,10 @@ import (
 	"fmt"
 	"os/exec"
 	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/manetbed/manetbed/internal/testenv"
 )
 
 // figure is a row of the table that the benchmarks end with.
@@ -52,4 +56,16 @@ func medians(rounds int, measures ...func() float64) []float64 {
 
 func cpuSeconds(cmd *exec.Cmd) float64 {
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+}
+
+// weighed is a command under GNU time, and a function that tells its peak memory once it has ended well.
+// For a child of the test itself, Linux would give the test's peak if that is higher.
+func (d *desk) weighed(args ...string) (cmd *exec.Cmd, megabytes func() float64) {
+	cmd = d.command(args...)
+	cmd.Path, cmd.Args = testenv.Tool(d.t, "time"), append([]string{"time", "--format=%M", "--output=peak"}, cmd.Args...)
+	return cmd, func() float64 {
+		kilobytes, err := strconv.ParseFloat(strings.TrimSpace(d.read("peak")), 64)
+		must(d.t, err)
+		return kilobytes * 1024 / 1e6
+	}
 }
