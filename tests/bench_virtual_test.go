@@ -5,15 +5,18 @@ package tests
 import (
 	"fmt"
 	"math"
+	"os"
 	"testing"
 )
 
-// virtualCost runs a scenario on the virtual clock, and tells its CPU time a frame and its peak memory.
-func (d *desk) virtualCost(scenario string) (microseconds, megabytes float64) {
-	d.write("s.yaml", scenario)
-	cmd, peak := d.weighed("run", "s.yaml", "--virtual", "--out", "out")
-	d.start(cmd)().exits(0)
-	return cpuSeconds(cmd) * 1e6 / float64(d.summary().Fidelity.Frames), peak()
+// frameCost measures the microseconds of CPU for each frame of a run on the virtual clock.
+func (d *desk) frameCost(scenario string) func() float64 {
+	return func() float64 {
+		d.write("s.yaml", scenario)
+		cmd := d.command("run", "s.yaml", "--virtual", "--out", "out")
+		d.start(cmd)().exits(0)
+		return cpuSeconds(cmd) * 1e6 / float64(d.summary().Fidelity.Frames)
+	}
 }
 
 // crowd keeps 30 nodes to the square kilometre.
@@ -36,18 +39,34 @@ func BenchmarkVirtualScale(b *testing.B) {
 		{"OLSR that only senses links", "{protocol: olsr, willingness: 0}", "2m"},
 		{"OLSR", "{protocol: olsr}", "7s"},
 	} {
-		small, _ := d.virtualCost(crowd(300, c.duration, c.routing))
-		large, _ := d.virtualCost(crowd(3000, c.duration, c.routing))
+		m := medians(3, d.frameCost(crowd(300, c.duration, c.routing)), d.frameCost(crowd(3000, c.duration, c.routing)))
+		small, large := m[0], m[1]
 		figures = append(figures, figure{"a virtual frame among 3,000 nodes, " + c.what, fmt.Sprintf("%.1f µs", large),
 			fmt.Sprintf("among 300: %.1f µs", small), ratio(large, small), "at most 2", large <= 2*small})
 	}
 }
 
+// BenchmarkVirtualMemory weighs a sweep of one run too, since that writes no report.
 func BenchmarkVirtualMemory(b *testing.B) {
 	d := newDesk(b)
-	const flows = "flows: [{random: 5, rate: 20kbit, size: 512}]"
-	_, short := d.virtualCost(crowd(30, "1h", "{protocol: olsr}") + flows)
-	_, long := d.virtualCost(crowd(30, "4h", "{protocol: olsr}") + flows)
-	figures = append(figures, figure{"peak memory of a virtual run of 4 hours", fmt.Sprintf("%.0f MB", long), fmt.Sprintf("1 hour: %.0f MB", short),
-		ratio(long, short), "does not grow", long <= 1.25*short})
+	for _, c := range []struct {
+		what string
+		args []string
+	}{
+		{"with its report", []string{"run", "s.yaml", "--virtual", "--out", "out"}},
+		{"without", []string{"sweep", "s.yaml", "--virtual", "--seeds", "1", "--out", "out"}},
+	} {
+		peakOf := func(duration string) func() float64 {
+			return func() float64 {
+				must(b, os.RemoveAll(d.path("out")))
+				d.write("s.yaml", crowd(30, duration, "{protocol: olsr}")+"flows: [{random: 5, rate: 20kbit, size: 512}]")
+				cmd, peak := d.weighed(c.args...)
+				d.start(cmd)().exits(0)
+				return peak()
+			}
+		}
+		m := medians(3, peakOf("1h"), peakOf("4h"))
+		figures = append(figures, figure{"peak memory of a virtual run of 4 hours, " + c.what, fmt.Sprintf("%.0f MB", m[1]),
+			fmt.Sprintf("1 hour: %.0f MB", m[0]), ratio(m[1], m[0]), "does not grow", m[1] <= 1.25*m[0]})
+	}
 }
