@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"net"
 	"net/http"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -234,6 +236,23 @@ func TestTheLiveViewOfARunOnlyLooks(t *testing.T) {
 	if strings.Contains(d.read("out/events.jsonl"), "cut a b") {
 		t.Error("the link was cut")
 	}
+}
+
+// A fresh Debian root has no /etc/hosts at all. A wrong one shows the same, and asks no name server.
+func TestLocalhostIsNotLookedUp(t *testing.T) {
+	d := newLabDesk(t)
+	testenv.Root(t)
+	if _, err := os.Stat("/etc/hosts"); err != nil {
+		testenv.Lacks(t, "there is no /etc/hosts to cover")
+	}
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer taken.Close()
+	d.write("hosts", "127.0.0.9 localhost\n")
+	cmd := exec.Command(testenv.Tool(t, "unshare"), "--mount", "sh", "-c", `"$0" --bind hosts /etc/hosts && exec "$@"`, testenv.Tool(t, "mount"),
+		binary, "run", "--duration", "1s", "--web", "--web-listen", strings.Replace(taken.Addr().String(), "127.0.0.1", "localhost", 1))
+	cmd.Dir = d.dir
+	d.start(cmd)().exits(3, taken.Addr().String(), "address already in use")
 }
 
 func TestWebFlagsAreHonouredOrRefused(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"strconv"
+	"strings"
 )
 
 // DefaultAddress is a free port on loopback.
@@ -34,6 +35,10 @@ func Listen(address string) (*Socket, error) {
 	host, port, err := net.SplitHostPort(address)
 	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
 		return nil, &net.AddrError{Addr: address, Err: "write HOST:PORT, as in 127.0.0.1:8080; port 0 takes a free one"}
+	}
+	// Where /etc/hosts lacks it, a name server would get to say where the view listens.
+	if strings.EqualFold(host, "localhost") {
+		address = net.JoinHostPort("127.0.0.1", port)
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
