@@ -176,8 +176,10 @@ func (r docReader) enter(command string, asWritten bool) outcome {
 	const script = `state="$PWD/shell"; source "$state"; set -o pipefail; eval "$1"; code=$?
 		printf 'cd %q\n' "$PWD" >>"$state"; exit $code`
 	r.t.Log("$", command)
-	if program := strings.Fields(command)[0]; program == "tshark" {
-		testenv.Tool(r.t, program)
+	for _, word := range strings.Fields(command) {
+		if slices.Contains([]string{"tshark", "ping"}, word) {
+			testenv.Tool(r.t, word)
+		}
 	}
 	// The limit only keeps a command that never ends from hanging the test.
 	ctx, cancel := context.WithTimeout(r.t.Context(), 5*time.Minute)
