@@ -202,7 +202,7 @@ func TestTheLiveViewIsForItsOwnerAlone(t *testing.T) {
 		var lab struct{ Web string }
 		must(t, json.Unmarshal([]byte(d.manetbed("up", "s.yaml", "--json", "--web", "--web-listen", "localhost:0").exits(0).stdout), &lab))
 		code, _ = askView(t, lab.Web, "/", "", nil)
-		if code != http.StatusOK || strings.Contains(lab.Web, address.RawQuery) {
+		if code != http.StatusOK || strings.Contains(lab.Web, address.RawQuery) || !strings.HasPrefix(lab.Web, "http://127.0.0.1:") {
 			t.Errorf("the next lab's view at %s answers %d", lab.Web, code)
 		}
 	})

@@ -38,9 +38,9 @@ func Listen(address string) (*Socket, error) {
 	}
 	// Where /etc/hosts lacks it, a name server would get to say where the view listens.
 	if strings.EqualFold(host, "localhost") {
-		address = net.JoinHostPort("127.0.0.1", port)
+		host = "127.0.0.1"
 	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
 	if err != nil {
 		return nil, err
 	}
